@@ -13,8 +13,6 @@ from pathlib import Path
 
 # docs/validation.md shows why these references are wrong. One that starts to pass is reported too.
 WRONG_REFERENCES = {"ky7", "ky9", "ky13", "richmond-standard"}
-# These may miss the converged reference when solved only to their own accuracy.
-LOOSE_AT_FILE_ACCURACY = {"net6"}
 LARGEST_BALANCE_ERROR = 1e-6
 LARGEST_DRIFT_M = 1e-3
 
@@ -28,8 +26,7 @@ def reference_faults(binary: str, folder: Path, flags: list[str]) -> list[str]:
     print(f"conformance {' '.join(flags) or '--accuracy 1e-6'}: {score[1]} cases match their reference")
     failed = dict(re.findall(r"^FAIL (\S+): (.*)$", output, re.MULTILINE))
     cases = {path.stem for path in (folder / "cases").glob("*.inp")}
-    excused = WRONG_REFERENCES | (LOOSE_AT_FILE_ACCURACY if flags else set())
-    faults = [f"{name}: {miss}" for name, miss in failed.items() if name not in excused]
+    faults = [f"{name}: {miss}" for name, miss in failed.items() if name not in WRONG_REFERENCES]
     return faults + [f"{name}: now passes" for name in WRONG_REFERENCES & cases - failed.keys()]
 
 

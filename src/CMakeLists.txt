@@ -88,9 +88,13 @@ add_library(headrace
   steady/gradient_method.cpp
   steady/kernels.cpp
   steady/link_laws.cpp
+  steady/newton_iteration.cpp
   steady/nodal_system.cpp
   steady/outflows.cpp
+  steady/pipe_coefficients.cpp
+  steady/reduced_solver.cpp
   steady/sensitivity.cpp
+  steady/skeleton.cpp
   steady/solver.cpp
   steady/statuses.cpp
   steady/tangent_system.cpp

@@ -26,6 +26,7 @@ headrace_add_program(headrace_tests
     steady/outflows_test.cpp
     steady/pipes_test.cpp
     steady/pumps_test.cpp
+    steady/reduction_test.cpp
     steady/sensitivity_test.cpp
     steady/valves_test.cpp
     studies/studies_test.cpp

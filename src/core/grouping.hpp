@@ -32,6 +32,8 @@ public:
         return std::span{items_}.subspan(starts_[key], starts_[key + 1] - starts_[key]);
     }
 
+    [[nodiscard]] std::span<const Item> all() const { return items_; }
+
 private:
     std::vector<Index> starts_;
     std::vector<Item> items_;

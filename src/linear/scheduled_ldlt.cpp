@@ -249,10 +249,14 @@ struct detail::SolverAccess {
     }
 };
 
+bool detail::is_scheduled(const AnyLinearSolver& solver) {
+    return SolverAccess::is_scheduled(solver);
+}
+
 std::unique_ptr<detail::StagedSolver> detail::make_staged(AnyLinearSolver solver,
                                                           const NodalPattern& pattern,
                                                           std::span<const Index> ports) {
-    if (SolverAccess::is_scheduled(solver)) {
+    if (is_scheduled(solver)) {
         return make_scheduled(pattern, ports);
     }
     return std::make_unique<Unstaged>(std::move(solver), pattern);

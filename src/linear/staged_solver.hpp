@@ -34,6 +34,8 @@ public:
     virtual void solve(std::span<double> b) = 0;
 };
 
+[[nodiscard]] bool is_scheduled(const AnyLinearSolver& solver);
+
 /// Analyses the pattern with the given solver, in stages if it is the scheduled one. The crown of
 /// any other is every node.
 [[nodiscard]] std::unique_ptr<StagedSolver> make_staged(AnyLinearSolver solver,

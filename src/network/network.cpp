@@ -43,12 +43,7 @@ void lay_out(const Model& model, detail::Topology& topology) {
             topology.pressure_valves.push_back(index);
         }
     }
-    topology.links_at.fill(model.nodes.size(), [&](const auto& emit) {
-        for (Index link = 0; link < topology.from.size(); ++link) {
-            emit(topology.from[link], LinkId{link});
-            emit(topology.to[link], LinkId{link});
-        }
-    });
+    topology.index_links();
 }
 
 template <class Tag, class Item>

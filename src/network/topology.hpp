@@ -36,6 +36,16 @@ struct Topology {
     NameIndex link_names;
     std::vector<Diagnostic> warnings;
 
+    /// Fills `links_at`.
+    void index_links() {
+        links_at.fill(elevation.size(), [this](const auto& emit) {
+            for (Index link = 0; link < from.size(); ++link) {
+                emit(from[link], LinkId{link});
+                emit(to[link], LinkId{link});
+            }
+        });
+    }
+
     [[nodiscard]] Index other_end(Index link, Index node) const {
         return from[link] == node ? to[link] : from[link];
     }

@@ -54,7 +54,8 @@ void consider(Event& first, const Event& event) {
 }  // namespace
 
 TimeLoop::TimeLoop(Network network, SimulationOptions options)
-    : method_(std::move(network), {options.solver, std::move(options.linear_solver)}),
+    : method_(std::move(network),
+              {options.solver, std::move(options.linear_solver), options.reduce}),
       topology_(&NetworkAccess::topology(method_.network())),
       times_(effective_times(method_.network().model().options.time, options.duration)),
       controls_(method_.network().model(), *topology_),

@@ -12,6 +12,7 @@ namespace headrace::detail {
 /// The demand that every junction asks for, by its patterns.
 class DemandTable {
 public:
+    DemandTable() = default;
     explicit DemandTable(const Model& model);
 
     /// After an edit of the junction's demands.

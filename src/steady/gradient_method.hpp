@@ -1,124 +1,72 @@
 #pragma once
 
-// The global gradient method (Todini and Pilati 1988), solved for head changes.
-//
-// Link k from node a to node b has the law h(Q) with slope g, and H_a - H_b = d at present.
-// Linearised, its flow after the head changes x is
-//     Q' = y + (x_a - x_b) / g,    y = Q - (h(Q) - d) / g.
-// Putting that into the balance of every junction gives a weighted graph Laplacian for x, whose
-// right-hand side is the imbalance of the flows y. Working with changes keeps round-off in
-// proportion to the remaining error instead of to the heads.
-
+#include <optional>
 #include <span>
-#include <vector>
 
-#include "headrace/steady/solver.hpp"
-#include "steady/nodal_system.hpp"
+#include "steady/newton_iteration.hpp"
+#include "steady/reduced_solver.hpp"
 
 namespace headrace::detail {
 
+/// Solves a network's states: on its skeleton where that is possible, and else on the whole graph.
+/// Which it is depends only on the state and the network, so a result never depends on earlier
+/// calls.
 class GradientMethod {
 public:
     GradientMethod(Network network, SteadyOptions options);
+    GradientMethod(const GradientMethod&) = delete;
+    GradientMethod(GradientMethod&&) = delete;
+    GradientMethod& operator=(const GradientMethod&) = delete;
+    GradientMethod& operator=(GradientMethod&&) = delete;
+    ~GradientMethod() = default;
 
-    /// `storage` is empty, or has each tank's surface area over a time step (m²/s). Where that is
-    /// positive, the tank's head is not given but moves with its inflow: an implicit Euler step.
+    /// `storage` is as for NewtonIteration::solve().
     [[nodiscard]] SolveReport solve(State& state, std::span<const double> storage = {});
-
-    /// The arrays are read at every later solve.
-    void set_surroundings(const Surroundings& surroundings) {
-        iterate_.surroundings = surroundings;
-    }
 
     void apply(const Edit& edit, State& state);
     /// Changes over to another edit of the same network.
     void set_network(const Network& network);
     [[nodiscard]] const Network& network() const { return network_; }
 
+    /// The iteration on the whole graph. It does every solve if the options ask for no reduction.
+    [[nodiscard]] NewtonIteration& whole();
+    /// Null unless it did the last solve.
+    [[nodiscard]] ReducedSolver* reduced() { return was_reduced_ ? &*reduced_ : nullptr; }
+
     /// These describe the last solve.
     void tank_response(std::span<const double> head_change, std::span<double> inflow_change) {
-        system_.tank_response(head_change, inflow_change);
+        (was_reduced_ ? reduced_->core() : *whole_).tank_response(head_change, inflow_change);
     }
     [[nodiscard]] std::span<const Index> cut_off_nodes() const {
-        return statuses_.zones().cut_off_nodes();
+        return was_reduced_ ? reduced_->cut_off_nodes() : whole_->cut_off_nodes();
     }
-
-    [[nodiscard]] double rest_loss(Index link) const { return laws_.rest_loss(link); }
-
-    [[nodiscard]] Command command(Index link) const { return {mode_[link], setting_[link]}; }
-    [[nodiscard]] std::span<const Gate> gates() const { return statuses_.gates(); }
-    [[nodiscard]] StagedSolver& linear_solver() { return system_.linear_solver(); }
-    /// Puts the true derivatives into the iterate, and those of each node's outflow into the spans.
-    [[nodiscard]] const Iterate& differentiate(std::span<double> by_head,
-                                               std::span<double> by_demand) {
-        linearise(Slope::exact);
-        outflows_.derivatives(by_head, by_demand);
-        return iterate_;
+    /// Of a pump or a valve.
+    [[nodiscard]] double rest_loss(Index link) const {
+        return was_reduced_ ? reduced_->core().rest_loss(reduced_->skeleton().places[link].index)
+                            : whole_->rest_loss(link);
     }
 
     /// Calls `visit(link)` for each link that could not hold its setting or its tank's limit.
     template <class Visitor>
     void for_each_overrun(const Visitor& visit) const {
-        for (const Gate& gate : statuses_.gates()) {
-            if (Statuses::is_overrun(context(), gate, iterate_)) {
-                visit(gate.link);
-            }
+        if (was_reduced_) {
+            reduced_->core().for_each_overrun(
+                [&](Index link) { visit(reduced_->skeleton().links[link]); });
+        } else {
+            whole_->for_each_overrun(visit);
         }
     }
 
 private:
-    /// How readily links change regime. Each repeat of a set of regimes moves one stage on.
-    enum class Review : std::uint8_t { every_iteration, when_settled, one_at_a_time };
-
-    struct Fit {
-        double total_flow = 0.0;
-        double flow_error = 0.0;  ///< m³/s, summed over the links
-        double head = 0.0;
-        OutflowFit outflows{};
-    };
-
-    [[nodiscard]] Statuses::Context context() const {
-        return {&network_.model(), &laws_, &outflows_};
-    }
-    void reset_commands();
-    void load(const StateData& state);
-    void sync_commands(const StateData& state);
-    void restart(Slope slope);
-    void linearise(Slope slope);
-    void add_surrounding_inflow(std::span<double> inflow) const;
-    void measure_drops();
-    void search_line();
-    [[nodiscard]] double mass_tolerance() const;
-    [[nodiscard]] bool meets_laws() const;
-    void tame();
-    [[nodiscard]] bool take_step(const StateData& state);
-    [[nodiscard]] bool is_settled(SolveReport& report) const;
-    [[nodiscard]] bool is_balanced(SolveReport& report);
-    [[nodiscard]] bool review();
-    [[nodiscard]] SolveOutcome iterate(const StateData& state, SolveReport& report);
-    void name_worst(SolveReport& report) const;
-    void store(StateData& state);
+    [[nodiscard]] bool can_reduce() const { return options_.reduce && !outflows_.has_laws(); }
 
     Network network_;
-    const Topology* topology_;
-    SolverOptions options_;
-    Iterate iterate_;
-    LinkLaws laws_;
+    SteadyOptions options_;
     Outflows outflows_;
-    Statuses statuses_;
-    NodalSystem system_;
-
-    std::vector<LinkMode> mode_;  // the commands that the laws and gates stand at
-    std::vector<double> setting_;
-    std::vector<double> inflow_;  // by node: a source's net inflow, a junction's imbalance
-    std::vector<double> source_inflow_;
-    std::span<const double> storage_;
-    bool steep_ = false;  // whether the line search has had to cut a step hard
-    bool gone_wild_ = false;
-    Fit fit_;
-    FlowChange flow_change_;
-    Review review_ = Review::every_iteration;
-    std::vector<std::uint64_t> seen_;
+    // Each is set up when it is first needed.
+    std::optional<NewtonIteration> whole_;
+    std::optional<ReducedSolver> reduced_;
+    bool was_reduced_ = false;
 };
 
 }  // namespace headrace::detail

@@ -5,14 +5,13 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
+#include <span>
+
+#include "core/aligned.hpp"
+#include "core/index.hpp"
+#include "steady/pipe_coefficients.hpp"
 
 namespace headrace::detail {
-
-[[nodiscard]] constexpr std::size_t padded_size(std::size_t count) {
-    constexpr std::size_t widest_vector = 32;
-    return (count + widest_vector - 1) / widest_vector * widest_vector;
-}
 
 /// Which slope stands for a pipe's law in the next linear solve.
 enum class Slope : std::uint8_t {
@@ -29,24 +28,24 @@ enum class Slope : std::uint8_t {
     exact,
 };
 
-/// Pipes and plain valves: h = friction(Q) + minor Q|Q| + linear Q.
-struct PipeCoefficients {
-    explicit PipeCoefficients(std::size_t links, bool darcy_weisbach)
-        : resistance(padded_size(links)),
-          minor(resistance),
-          first_flow(resistance),
-          linear(resistance.size(), 1.0),
-          reynolds_per_flow(darcy_weisbach ? resistance.size() : 0, 1.0),
-          wall(reynolds_per_flow.size()),
-          transition_square(wall),
-          transition_cube(wall) {}
+/// The pipes that a skeleton leaves out, by slot. Flows and losses count away from the parent.
+struct BranchArrays {
+    BranchArrays() = default;
+    BranchArrays(const Options& options, std::span<const Index> starts)
+        : slice_starts(starts),
+          pipes(options, starts.back(), 0.0),
+          direction(starts.back()),
+          demand(direction),
+          loss(direction),
+          flow(direction) {}
 
-    double exponent = 2.0;  ///< of a power law: 2, or Hazen and Williams's
-    std::vector<double> resistance, minor;
-    std::vector<double> first_flow;  ///< m³/s, a typical flow, where the iteration starts
-    std::vector<double> linear;
-    /// Empty unless the friction is Darcy-Weisbach's.
-    std::vector<double> reynolds_per_flow, wall, transition_square, transition_cube;
+    std::span<const Index> slice_starts;  ///< the skeleton's
+    PipeCoefficients pipes;
+    AlignedDoubles direction;  ///< 1 if the pipe points away from the parent, else -1; 0 if unused
+    AlignedDoubles demand;     ///< m³/s, beyond the pipe in its twig or chain
+    AlignedDoubles loss;       ///< m
+    AlignedDoubles flow;       ///< m³/s, in the pipe's own direction
+    double member_flow = 0.0;  ///< m³/s, Σ |flow| in the chains
 };
 
 /// The links' side of a Newton iteration.
@@ -59,16 +58,19 @@ struct LinkArrays {
           slope(flow),
           conductance(flow),
           base_flow(flow),
-          drop_change(flow) {}
+          drop_change(flow),
+          pipe_count(flow.size(), 1.0) {}
 
-    std::vector<double> flow;         ///< m³/s
-    std::vector<double> drop;         ///< m, head at the start less head at the end
-    std::vector<double> conducts;     ///< 1 where the link follows its law, else 0
-    std::vector<double> loss;         ///< m, by the law
-    std::vector<double> slope;        ///< s/m²
-    std::vector<double> conductance;  ///< m²/s: 1 / slope, or 0
-    std::vector<double> base_flow;    ///< m³/s, by the linearised law if no head changed
-    std::vector<double> drop_change;  ///< m, by the last linear solve
+    AlignedDoubles flow;         ///< m³/s
+    AlignedDoubles drop;         ///< m, head at the start less head at the end
+    AlignedDoubles conducts;     ///< 1 where the link follows its law, else 0
+    AlignedDoubles loss;         ///< m, by the law
+    AlignedDoubles slope;        ///< s/m²
+    AlignedDoubles conductance;  ///< m²/s: 1 / slope, or 0
+    AlignedDoubles base_flow;    ///< m³/s, by the linearised law if no head changed
+    AlignedDoubles drop_change;  ///< m, by the last linear solve
+    AlignedDoubles pipe_count;   ///< more than 1 for a chain
+    BranchArrays branches;       ///< empty for a whole network
 };
 
 struct LinkResiduals {
@@ -77,8 +79,11 @@ struct LinkResiduals {
     double total_flow = 0.0;  ///< m³/s, Σ |flow|
 };
 
-/// Fills `loss` and `slope`.
+/// Fills `loss` and `slope`, a chain's with those of its members.
 void evaluate_pipes(const PipeCoefficients& pipes, Slope slope, LinkArrays& links);
+
+/// Fills the twigs' `loss` and `flow`. Returns whether they are finite.
+[[nodiscard]] bool evaluate_twigs(BranchArrays& branches);
 
 /// Fills `conductance` and `base_flow`.
 [[nodiscard]] LinkResiduals linearise_links(LinkArrays& links);

@@ -11,8 +11,6 @@
 namespace headrace::detail {
 namespace {
 
-constexpr double first_velocity = 0.3;  // m/s
-
 PipeGeometry geometry_of(const Pipe& pipe) {
     return {pipe.length, pipe.diameter, pipe.roughness, pipe.minor_loss};
 }
@@ -72,32 +70,30 @@ std::optional<AnyLinkLaw> own_law(const Model& model, const Link& link) {
         link.element);
 }
 
-LinkLaws::LinkLaws(const Model& model)
-    : pipes_(model.links.size(), model.options.head_loss == HeadLossFormula::darcy_weisbach),
-      places_(model.links.size()),
-      extras_(model.links.size()) {
-    if (model.options.head_loss == HeadLossFormula::hazen_williams) {
-        pipes_.exponent = hazen_williams_exponent;
-    }
-    load_laws(model);
-    for (Index link = 0; link < model.links.size(); ++link) {
-        if (const auto* pipe = std::get_if<Pipe>(&model.links[link].element)) {
-            load_pipe(model.options, link, *pipe);
+LinkLaws::LinkLaws(const Scope& scope)
+    : scope_(scope),
+      pipes_(scope.model().options, scope.link_count(), 1.0),
+      places_(scope.link_count()),
+      extras_(scope.link_count()) {
+    load_laws();
+    for (Index link = 0; link < scope_.link_count(); ++link) {
+        if (const auto* pipe = std::get_if<Pipe>(&scope_.link(link).element)) {
+            pipes_.load(scope_.model().options, link, *pipe);
         } else {
-            set_command(model, link, initial_command(model.links[link]));
+            set_command(link, initial_command(scope_.link(link)));
         }
-        if (const auto* custom = std::get_if<CustomLink>(&model.links[link].element);
+        if (const auto* custom = std::get_if<CustomLink>(&scope_.link(link).element);
             custom != nullptr && custom->outlet_elevation) {
             free_outlets_.push_back(link);
         }
     }
 }
 
-void LinkLaws::load_laws(const Model& model) {
+void LinkLaws::load_laws() {
     LawSet laws;
     anchors_.clear();
-    for (Index link = 0; link < model.links.size(); ++link) {
-        if (const auto law = own_law(model, model.links[link])) {
+    for (Index link = 0; link < scope_.link_count(); ++link) {
+        if (const auto law = own_law(scope_.model(), scope_.link(link))) {
             const double setting = has_law(link) ? laws_.point(places_[link]).setting : 0.0;
             places_[link] = laws.add(*law);
             anchors_.push_back({link});
@@ -107,49 +103,29 @@ void LinkLaws::load_laws(const Model& model) {
     laws_ = std::move(laws);
 }
 
-void LinkLaws::load_pipe(const Options& options, Index link, const Pipe& pipe) {
-    const PipeGeometry geometry = geometry_of(pipe);
-    if (options.head_loss == HeadLossFormula::hazen_williams) {
-        pipes_.resistance[link] = HazenWilliams{geometry, options.constants}.resistance();
-    } else if (options.head_loss == HeadLossFormula::chezy_manning) {
-        pipes_.resistance[link] = ChezyManning{geometry, options.constants}.resistance();
-    } else {
-        const DarcyWeisbach law{geometry, options.constants};
-        pipes_.resistance[link] = law.resistance();
-        pipes_.reynolds_per_flow[link] = law.reynolds_per_flow();
-        pipes_.wall[link] = wall_term(geometry);
-        const TransitionCubic cubic{swamee_jain(turbulent_limit, pipes_.wall[link])};
-        pipes_.transition_square[link] = cubic.square;
-        pipes_.transition_cube[link] = cubic.cube;
-    }
-    pipes_.minor[link] = minor_resistance(pipe.minor_loss, pipe.diameter, options.constants);
-    pipes_.linear[link] = least_slope;
-    pipes_.first_flow[link] = first_velocity * circle_area(pipe.diameter);
-}
-
-void LinkLaws::reload(const Model& model, Index link, Command command) {
-    if (const auto* pipe = std::get_if<Pipe>(&model.links[link].element)) {
-        load_pipe(model.options, link, *pipe);
+void LinkLaws::reload(Index link, Command command) {
+    if (const auto* pipe = std::get_if<Pipe>(&scope_.link(link).element)) {
+        pipes_.load(scope_.model().options, link, *pipe);
         return;
     }
-    if (valve_type(model.links[link]) ==
+    if (valve_type(scope_.link(link)) ==
         ValveType::pbv) {  // the one law that holds an editable value
-        load_laws(model);
+        load_laws();
     }
-    set_command(model, link, command);
+    set_command(link, command);
 }
 
-void LinkLaws::set_command(const Model& model, Index link, Command command) {
+void LinkLaws::set_command(Index link, Command command) {
     double setting = command.setting;
     const auto set_pump = [&](const Pump& pump) {
         setting = setting > 0.0 ? setting
                                 : 1.0;  // a stopped pump is closed, but its law must stay finite
-        pipes_.first_flow[link] = setting * rated_flow(model, pump);
+        pipes_.first_flow[link] = setting * rated_flow(scope_.model(), pump);
     };
     const auto set_valve = [&](const Valve& valve) {
         setting = command.mode == LinkMode::active ? setting : 0.0;
-        pipes_.minor[link] = minor_resistance(loss_coefficient(model, valve, command),
-                                              valve.diameter, model.options.constants);
+        pipes_.minor[link] = minor_resistance(loss_coefficient(scope_.model(), valve, command),
+                                              valve.diameter, scope_.model().options.constants);
         pipes_.linear[link] = valve_linear_slope(pipes_.minor[link]);
         pipes_.first_flow[link] = first_velocity * circle_area(valve.diameter);
     };
@@ -160,7 +136,7 @@ void LinkLaws::set_command(const Model& model, Index link, Command command) {
                                   command.mode == LinkMode::imposed_flow ? custom.setting : setting;
                               extras_[link].bypassed = command.mode == LinkMode::bypassed;
                           }},
-               model.links[link].element);
+               scope_.link(link).element);
     if (has_law(link)) {
         laws_.point(places_[link]).setting = setting;
     }
@@ -245,13 +221,15 @@ double LinkLaws::evaluate(Iterate& iterate, Slope slope) {
     return worst;
 }
 
-double LinkLaws::loss_at(const Model& model, Index link, double flow) const {
+double LinkLaws::loss_at(Index link, double flow) const {
     if (has_law(link)) {
         return law_at(link, flow).value;
     }
-    if (const auto* pipe = std::get_if<Pipe>(&model.links[link].element);
+    if (const auto* pipe = std::get_if<Pipe>(&scope_.link(link).element);
         pipe != nullptr && !pipes_.wall.empty()) {
-        return DarcyWeisbach{geometry_of(*pipe), model.options.constants}.head_loss(flow).value;
+        return DarcyWeisbach{geometry_of(*pipe), scope_.model().options.constants}
+            .head_loss(flow)
+            .value;
     }
     return pipes_.resistance[link] > 0.0
                ? power_loss(flow, pipes_.resistance[link], pipes_.exponent, pipes_.minor[link])

@@ -8,6 +8,7 @@
 #include "network/elements.hpp"
 #include "steady/iterate.hpp"
 #include "steady/law_set.hpp"
+#include "steady/scope.hpp"
 
 namespace headrace::detail {
 
@@ -25,11 +26,11 @@ namespace headrace::detail {
 class LinkLaws {
 public:
     /// Links start with their initial commands.
-    explicit LinkLaws(const Model& model);
+    explicit LinkLaws(const Scope& scope);
 
     /// After an edit of the link.
-    void reload(const Model& model, Index link, Command command);
-    void set_command(const Model& model, Index link, Command command);
+    void reload(Index link, Command command);
+    void set_command(Index link, Command command);
 
     /// The links that discharge into the air.
     [[nodiscard]] std::span<const Index> free_outlets() const { return free_outlets_; }
@@ -40,7 +41,7 @@ public:
     /// it.
     double evaluate(Iterate& iterate, Slope slope);
 
-    [[nodiscard]] double loss_at(const Model& model, Index link, double flow) const;
+    [[nodiscard]] double loss_at(Index link, double flow) const;
     /// The loss at zero flow: less than zero for a pump.
     [[nodiscard]] double rest_loss(Index link) const {
         return has_law(link) ? law_at(link, 0.0).value : 0.0;
@@ -77,9 +78,9 @@ private:
     }
     void move_anchor(Anchor& anchor, const LawPoint& point, double drop) const;
     [[nodiscard]] double chord_slope(const Anchor& anchor, double drop) const;
-    void load_pipe(const Options& options, Index link, const Pipe& pipe);
-    void load_laws(const Model& model);
+    void load_laws();
 
+    Scope scope_;
     PipeCoefficients pipes_;
     LawSet laws_;
     std::vector<LawSet::Place> places_;  // by link

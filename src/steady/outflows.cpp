@@ -36,7 +36,6 @@ LawSet::Place Outflows::add(const Holder& law, const Term& term) {
 Outflows::Outflows(const Model& model)
     : demands_(model),
       with_given_(model.nodes.size()),
-      fixed_part_(with_given_),
       opening_(model.nodes.size(), Opening::none) {
     const DemandOptions& demand = model.options.demand;
     const AnyDemandLaw demand_law = demand.law.value_or(Wagner{demand.exponent});
@@ -62,6 +61,7 @@ Outflows::Outflows(const Model& model)
         add_emitters(model.options.emitter, node, *junction);
     }
     add_leaks(model);
+    fixed_part_.resize(pressure_driven_ ? model.nodes.size() : 0);
 }
 
 void Outflows::add_emitters(const EmitterOptions& options, Index node, const Junction& junction) {
@@ -94,7 +94,7 @@ void Outflows::add_leaks(const Model& model) {
     }
 }
 
-void Outflows::set_demands(const Model& model, const StateData& state) {
+bool Outflows::set_demands(const Model& model, const StateData& state) {
     const bool had_given = std::exchange(has_given_, !state.given_demand.empty());
     const bool moved = demands_.set_period(model, model.options.time.pattern_period(state.time));
     if (has_given_) {
@@ -106,10 +106,11 @@ void Outflows::set_demands(const Model& model, const StateData& state) {
         steps_[node] = {state.local_volume[node], std::max(requested()[node], 0.0),
                         state.horizon.count()};
     }
-    if (!pressure_driven_ || !(moved || has_given_ || had_given)) {
-        return;
+    const bool changed = moved || has_given_ || had_given;
+    if (!pressure_driven_ || !changed) {
+        return changed;
     }
-    std::ranges::copy(requested(), fixed_part_.begin());
+    fixed_part_.assign(requested().begin(), requested().end());
     for_each_term(terms_, laws_, [&](Term& term, const LawPoint&) {
         if (term.kind == Kind::demand) {
             term.flow_scale = std::max(fixed_part_[term.node], 0.0);
@@ -118,6 +119,7 @@ void Outflows::set_demands(const Model& model, const StateData& state) {
             fixed_part_[term.node] = std::min(fixed_part_[term.node], 0.0);
         }
     });
+    return true;
 }
 
 OutflowRange Outflows::range(Index node) const {

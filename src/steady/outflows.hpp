@@ -34,10 +34,21 @@ struct OutflowWork {
 class Outflows {
 public:
     explicit Outflows(const Model& model);
+    /// Nothing but fixed demands, which the caller writes to given().
+    explicit Outflows(std::size_t nodes)
+        : has_given_(true), with_given_(nodes), opening_(nodes, Opening::none) {}
+
+    [[nodiscard]] std::span<double> given() { return with_given_; }
+    /// Whether any outflow depends on the pressure.
+    [[nodiscard]] bool has_laws() const { return !terms_.empty(); }
+    /// By node, m³/s.
+    [[nodiscard]] std::span<const double> requested() const {
+        return has_given_ ? std::span<const double>{with_given_} : demands_.requested();
+    }
 
     void reload_demands(const Model& model, Index node) { demands_.reload(model, node); }
-    /// Takes the time and the given demands.
-    void set_demands(const Model& model, const StateData& state);
+    /// Takes the time and the given demands. Returns false if no demand can have changed.
+    bool set_demands(const Model& model, const StateData& state);
 
     [[nodiscard]] OutflowRange range(Index node) const;
 
@@ -81,9 +92,6 @@ private:
     void add_emitters(const EmitterOptions& options, Index node, const Junction& junction);
     void add_leaks(const Model& model);
     void store_local(StateData& state, std::span<const Index> cut_off_nodes) const;
-    [[nodiscard]] std::span<const double> requested() const {
-        return has_given_ ? std::span<const double>{with_given_} : demands_.requested();
-    }
 
     /// The part of the demand that does not depend on pressure.
     [[nodiscard]] std::span<const double> fixed() const {

@@ -40,6 +40,7 @@ SteadyOptions tightened(const Network& network, SteadyOptions options) {
     tight.head_tolerance = std::min(tight.head_tolerance, 1e-7);
     tight.max_iterations = std::max(tight.max_iterations, 200);
     options.solver = options.solver.value_or(tight);
+    options.reduce = false;  // derivatives are wanted of every pipe
     return options;
 }
 
@@ -185,7 +186,7 @@ private:
         Valve valve = element<Valve>(by.link, " has no diameter");
         const auto loss = [&](double diameter) {
             valve.diameter = diameter;
-            return valve_loss_at(link, valve, method.command(link));
+            return valve_loss_at(link, valve, tangent.command(link));
         };
         return {&Disturbance::loss, link, local_slope(loss, valve.diameter)};
     }
@@ -195,7 +196,7 @@ private:
         require(index < model().links.size(),
                 "the parameter is of a link that is not in the network");
         const Link& link = model().links[index];
-        const detail::Command command = method.command(index);
+        const detail::Command command = tangent.command(index);
         const Regime regime = tangent.iterate().regime[index];
         if (std::holds_alternative<Pipe>(link.element)) {
             refuse(detail::label(link), link.id, " has no setting");
@@ -235,7 +236,7 @@ private:
     [[nodiscard]] Influence influence(const ByLinkLaw& by) const {
         const auto& custom = element<CustomLink>(by.element, " is not a custom link");
         const Index link = by.element.index;
-        const detail::Command command = method.command(link);
+        const detail::Command command = tangent.command(link);
         const double setting =
             command.mode == LinkMode::imposed_flow ? custom.setting : command.setting;
         const double change =

@@ -24,25 +24,25 @@ bool can_switch(const Link& link) {
 
 }  // namespace
 
-Statuses::Statuses(const Model& model, const Topology& topology)
-    : topology_(&topology),
-      gate_index_(model.links.size(), no_index),
-      zones_(topology),
-      tanks_(topology.tanks.size()) {
+Statuses::Statuses(const Scope& scope)
+    : topology_(scope.topology),
+      gate_index_(scope.link_count(), no_index),
+      zones_(*topology_),
+      tanks_(topology_->tanks.size()) {
+    const Topology& topology = *topology_;
     std::vector<std::uint8_t> may_be_given = topology.fixed_head;
-    for (const Link& link : model.links) {
-        if (const auto type = valve_type(link); type == ValveType::prv || type == ValveType::psv) {
-            may_be_given[type == ValveType::prv ? link.to.index : link.from.index] = 1;
-        }
+    for (const Index link : topology.pressure_valves) {
+        may_be_given[valve_type(scope.link(link)) == ValveType::prv ? topology.to[link]
+                                                                    : topology.from[link]] = 1;
     }
-    for (Index link = 0; link < model.links.size(); ++link) {
+    for (Index link = 0; link < scope.link_count(); ++link) {
         if (may_be_given[topology.from[link]] != 0 || may_be_given[topology.to[link]] != 0 ||
-            can_switch(model.links[link])) {
+            can_switch(scope.link(link))) {
             gate_of(link);
         }
     }
-    idle_links_.reserve(2 * model.links.size() + gates_.size());
-    cut_off_nodes_.reserve(model.nodes.size());
+    idle_links_.reserve(2 * scope.link_count() + gates_.size());
+    cut_off_nodes_.reserve(scope.node_count());
 }
 
 /// A plain link becomes a gate when it is first closed. That changes no result, only the
@@ -65,7 +65,7 @@ void Statuses::set_command(const Context& context, Index index, Command command)
     if (gate_index_[index] == no_index && command.mode != LinkMode::closed) {
         return;
     }
-    const Link& link = context.model->links[index];
+    const Link& link = context.scope->link(index);
     Gate& gate = gate_of(index);
     gate = {.link = index, .from = gate.from, .to = gate.to};
     // Anything that does not follow a setting is as plain as a TCV.
@@ -133,8 +133,7 @@ Regime Statuses::wish(const Context& context, const Gate& gate, const Iterate& i
     const bool throttles = regime == Regime::holds_head || regime == Regime::holds_flow;
     return wanted(
         gate, iterate,
-        throttles ? context.laws->loss_at(*context.model, gate.link, iterate.links.flow[gate.link])
-                  : 0.0);
+        throttles ? context.laws->loss_at(gate.link, iterate.links.flow[gate.link]) : 0.0);
 }
 
 void Statuses::start(const Context& context, std::span<const TankState> tanks, Iterate& iterate) {

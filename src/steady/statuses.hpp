@@ -14,12 +14,12 @@ class Statuses {
 public:
     /// What a review reads besides the iterate.
     struct Context {
-        const Model* model;
+        const Scope* scope;
         const LinkLaws* laws;
         const Outflows* outflows;
     };
 
-    Statuses(const Model& model, const Topology& topology);
+    explicit Statuses(const Scope& scope);
 
     void set_command(const Context& context, Index index, Command command);
 

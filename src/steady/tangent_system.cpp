@@ -7,7 +7,7 @@
 namespace headrace::detail {
 
 TangentSystem::TangentSystem(GradientMethod& method)
-    : method_(&method),
+    : method_(&method.whole()),
       topology_(&NetworkAccess::topology(method.network())),
       ground_(topology_->elevation.size()),
       demand_share_(ground_),

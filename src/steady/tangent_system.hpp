@@ -33,6 +33,8 @@ class TangentSystem {
 public:
     explicit TangentSystem(GradientMethod& method);
 
+    [[nodiscard]] Command command(Index link) const { return method_->command(link); }
+
     /// At the method's last solution. Returns false if the equations are singular there.
     [[nodiscard]] bool factorise();
 
@@ -61,7 +63,7 @@ private:
     /// Adds the heads and flows that remove the imbalance of these.
     void balance(const Disturbance& cause, std::span<double> heads, std::span<double> flows);
 
-    GradientMethod* method_;
+    NewtonIteration* method_;
     const Topology* topology_;
     const Iterate* iterate_ = nullptr;
     std::vector<Index> given_;

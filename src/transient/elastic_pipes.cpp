@@ -60,7 +60,7 @@ ElasticPipes::ElasticPipes(const Network& network, const State& start,
             add(network.model(), plan, options);
         }
     }
-    const PointArray zeros(array_size_ + 2 * widest_sweep);
+    const PointArray zeros(array_size_ + 2 * widest_vector);
     waves_ = {zeros, zeros, zeros, zeros};
     for (Index entry = 0; entry < entries_.size(); ++entry) {
         start_at_rest(network.model(), start, entry);
@@ -104,7 +104,7 @@ void ElasticPipes::add(const Model& model, const PipeGrid& plan, const Transient
     }
     point_count_ += plan.reaches + 1;
     // Room for the points, one more beyond this pipe's end, and two before the next one's start.
-    array_size_ += (plan.reaches + 3 + widest_sweep - 1) / widest_sweep * widest_sweep;
+    array_size_ += (plan.reaches + 3 + widest_vector - 1) / widest_vector * widest_vector;
 }
 
 /// Matches a Q + b Q|Q| to the model's formula, in value and slope, at this u. Fitted at a pipe's

@@ -78,7 +78,7 @@ private:
     std::vector<PipeSweep> sweeps_;
     std::vector<Index> entry_of_;  // by link
     std::size_t point_count_ = 0;
-    std::size_t array_size_ = widest_sweep;
+    std::size_t array_size_ = widest_vector;
     std::size_t steps_ = 0;
     Waves waves_;
     PointArray lowest_;  // empty without envelopes

@@ -29,7 +29,7 @@ JunctionSolver::JunctionSolver(JunctionModel part, const ElasticPipes& pipes, co
                                const Ports& ports, const TransientOptions& options)
     : port_of_(std::move(part.port_of)),
       link_of_(std::move(part.link_of)),
-      method_(Network{std::move(part.model)}, {step_options}),
+      method_(Network{std::move(part.model)}, {.solver = step_options, .reduce = false}),
       state_(method_.network()),
       topology_(&NetworkAccess::topology(method_.network())),
       time_step_(options.time_step.count()),
@@ -42,7 +42,8 @@ JunctionSolver::JunctionSolver(JunctionModel part, const ElasticPipes& pipes, co
       earlier_flow_(inertia_),
       resistance_(inertia_),
       at_vapour_(port_of_.size()) {
-    method_.set_surroundings({admittance_, rest_head_, inertia_, earlier_flow_, resistance_});
+    method_.whole().set_surroundings(
+        {admittance_, rest_head_, inertia_, earlier_flow_, resistance_});
     const Model& model = method_.network().model();
     const StateData& source = StateAccess::data(whole);
     StateData& data = StateAccess::data(state_);

@@ -20,7 +20,7 @@ namespace headrace::detail::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, widest_sweep>;
+using Tag = hn::CappedTag<double, widest_vector>;
 constexpr Tag tag;
 using Vector = hn::Vec<Tag>;
 

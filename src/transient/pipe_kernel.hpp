@@ -8,33 +8,14 @@
 
 #include <cmath>
 #include <cstdint>
-#include <new>
 #include <span>
-#include <vector>
+
+#include "core/aligned.hpp"
 
 namespace headrace::detail {
 
-/// The most points in one vector. The arrays end with room for two.
-inline constexpr std::size_t widest_sweep = 8;
-
-/// Starts arrays on a cache line, so that a vector store touches only one.
-template <class Value>
-struct LineAllocator {
-    using value_type = Value;
-    static constexpr std::align_val_t line{64};
-
-    LineAllocator() = default;
-    template <class Other>
-    explicit LineAllocator(LineAllocator<Other> /*other*/) {}
-
-    Value* allocate(std::size_t count) {
-        return static_cast<Value*>(::operator new(count * sizeof(Value), line));
-    }
-    void deallocate(Value* values, std::size_t /*count*/) { ::operator delete(values, line); }
-    friend bool operator==(LineAllocator, LineAllocator) = default;
-};
-
-using PointArray = std::vector<double, LineAllocator<double>>;
+/// It ends with room for two of the widest vectors.
+using PointArray = AlignedDoubles;
 
 /// All pipes' points, in m.
 struct Waves {

@@ -43,6 +43,9 @@ struct SolveReport {
 struct SteadyOptions {
     std::optional<SolverOptions> solver{};  ///< replaces all of the model's
     AnyLinearSolver linear_solver{};
+    /// Whether trees and chains of plain pipes are taken out before the iteration. That is done
+    /// only with fixed demands and the default linear solver.
+    bool reduce = true;
 };
 
 /// Finds heads, flows and link statuses at one instant by the global gradient method.

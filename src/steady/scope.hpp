@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "network/topology.hpp"
+
+namespace headrace::detail {
+
+/// What one Newton iteration works on: a whole network, or the core of its skeleton.
+struct Scope {
+    const Network* network;
+    const Topology* topology;
+    std::span<const Index> links{};  ///< the model's index of each; empty for the whole network
+
+    [[nodiscard]] const Model& model() const { return network->model(); }
+    [[nodiscard]] std::size_t node_count() const { return topology->elevation.size(); }
+    [[nodiscard]] std::size_t link_count() const { return topology->from.size(); }
+    [[nodiscard]] const Link& link(Index index) const {
+        return model().links[links.empty() ? index : links[index]];
+    }
+};
+
+}  // namespace headrace::detail
