@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 
 #include <bit>
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -28,6 +29,11 @@ void check(int code) {
 }  // namespace
 
 EpanetLibrary::EpanetLibrary(const char* path) : handle_(loaded(path), dlclose) {}
+
+std::optional<EpanetLibrary> EpanetLibrary::from_environment() {
+    const char* path = std::getenv("HEADRACE_EPANET_LIBRARY");  // NOLINT(concurrency-mt-unsafe)
+    return path != nullptr ? std::optional{EpanetLibrary{path}} : std::nullopt;
+}
 
 template <class... Arguments>
 auto EpanetLibrary::function(const char* name) const -> int (*)(Arguments...) {
@@ -69,7 +75,8 @@ EpanetLibrary::Work EpanetLibrary::simulate(const Project& project) const {
 
 EpanetLibrary::Work EpanetLibrary::solve_scenarios(
     const Project& project, std::size_t count,
-    const std::function<void(std::size_t, std::span<double>)>& describe) const {
+    const std::function<void(std::size_t, std::span<double>)>& describe,
+    std::vector<double>* flows) const {
     struct BaseDemand {
         int node = 0;  // these two count from 1
         int position = 0;
@@ -78,6 +85,11 @@ EpanetLibrary::Work EpanetLibrary::solve_scenarios(
     constexpr int nodes_code = 0;
     int nodes = 0;
     check(function<void*, int, int*>("EN_getcount")(project.get(), nodes_code, &nodes));
+    constexpr int links_code = 2;
+    constexpr int flow_code = 8;
+    int links = 0;
+    check(function<void*, int, int*>("EN_getcount")(project.get(), links_code, &links));
+    const auto get_link = function<void*, int, int, double*>("EN_getlinkvalue");
     const auto count_demands = function<void*, int, int*>("EN_getnumdemands");
     const auto get = function<void*, int, int, double*>("EN_getbasedemand");
     std::vector<BaseDemand> demands;
@@ -104,8 +116,16 @@ EpanetLibrary::Work EpanetLibrary::solve_scenarios(
         }
         long time = 0;
         check(run(project.get(), &time));
+        for (int link = 1; flows != nullptr && link <= links; ++link) {
+            check(get_link(project.get(), link, flow_code, &flows->emplace_back()));
+        }
     }
     return {.steps = static_cast<double>(count)};
+}
+
+void EpanetLibrary::set_accuracy(const Project& project, double accuracy) const {
+    constexpr int accuracy_code = 1;
+    check(function<void*, int, double>("EN_setoption")(project.get(), accuracy_code, accuracy));
 }
 
 }  // namespace headrace::bench

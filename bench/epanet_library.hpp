@@ -3,7 +3,9 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
+#include <vector>
 
 namespace headrace::bench {
 
@@ -19,14 +21,18 @@ public:
     using Project = std::unique_ptr<void, int (*)(void*)>;
 
     explicit EpanetLibrary(const char* path);
+    /// The one that HEADRACE_EPANET_LIBRARY names, if any.
+    [[nodiscard]] static std::optional<EpanetLibrary> from_environment();
 
     [[nodiscard]] Project open(const std::filesystem::path& network) const;
     /// The hydraulic run from a cold start, with no output.
     Work simulate(const Project& project) const;
     /// Solves time zero again and again, each time from the flows before. `describe` gives the
-    /// factors on the junctions' demands.
+    /// factors on the junctions' demands. All flows are appended to `flows`, if that is given.
     Work solve_scenarios(const Project& project, std::size_t count,
-                         const std::function<void(std::size_t, std::span<double>)>& describe) const;
+                         const std::function<void(std::size_t, std::span<double>)>& describe,
+                         std::vector<double>* flows = nullptr) const;
+    void set_accuracy(const Project& project, double accuracy) const;
 
 private:
     template <class... Arguments>

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstdlib>
 #include <headrace/headrace.hpp>
 #include <iostream>
 #include <optional>
@@ -85,11 +84,7 @@ void add_network(const Path& file, const std::optional<EpanetLibrary>& epanet) {
 
 int main(int argc, char** argv) try {
     benchmark::Initialize(&argc, argv);
-    std::optional<EpanetLibrary> epanet;
-    if (const char* library =
-            std::getenv("HEADRACE_EPANET_LIBRARY")) {  // NOLINT(concurrency-mt-unsafe)
-        epanet.emplace(library);
-    }
+    const auto epanet = EpanetLibrary::from_environment();
     const auto files = std::span{argv, static_cast<std::size_t>(argc)}.subspan(1);
     for (const char* file : files) {
         add_network(file, epanet);

@@ -38,6 +38,7 @@ add_library(headrace
   energy/turbine_account.cpp
   ensemble/ordered_work.cpp
   ensemble/runs.cpp
+  ensemble/steady_worker.cpp
   io/csv.cpp
   io/csv_table.cpp
   io/files.cpp
@@ -62,6 +63,7 @@ add_library(headrace
   io/text_encoding.cpp
   linear/eigen_ldlt.cpp
   linear/lower_triangle.cpp
+  linear/replay.cpp
   linear/schedule.cpp
   linear/scheduled_ldlt.cpp
   network/elements.cpp
@@ -87,6 +89,9 @@ add_library(headrace
   steady/gate.cpp
   steady/gradient_method.cpp
   steady/kernels.cpp
+  steady/lane_kernels.cpp
+  steady/lane_plan.cpp
+  steady/lane_solver.cpp
   steady/link_laws.cpp
   steady/newton_iteration.cpp
   steady/nodal_system.cpp
@@ -117,8 +122,13 @@ target_link_libraries(headrace PRIVATE Boost::headers Eigen3::Eigen fmt::fmt hwy
   Threads::Threads)
 headrace_set_up(headrace)
 # Highway includes these once per instruction set.
-set_source_files_properties(core/reductions.cpp steady/kernels.cpp transient/pipe_kernel.cpp
+set_source_files_properties(core/reductions.cpp linear/replay.cpp steady/kernels.cpp steady/lane_kernels.cpp transient/pipe_kernel.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(linear/replay.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=fast>)
+# A scenario must give the same bits whichever version of a loop its neighbours call for.
+set_source_files_properties(steady/lane_kernels.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=off>)
 
 # A target of its own, because CHOLMOD and KLU are under the GPL and the LGPL.
 if(SuiteSparse_CHOLMOD_FOUND AND SuiteSparse_KLU_FOUND)

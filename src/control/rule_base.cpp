@@ -7,7 +7,13 @@
 namespace headrace::detail {
 namespace {
 
-bool compare(double value, const Condition& condition) {
+/// With what many conditions share, worked out once.
+struct Moment : RuleView {
+    Seconds clock;
+    std::span<const double> tank_heads;
+};
+
+inline bool compare(double value, const Condition& condition) {
     switch (condition.relation) {
         case Relation::equal: return std::abs(value - condition.value) <= condition.tolerance;
         case Relation::not_equal: return std::abs(value - condition.value) > condition.tolerance;
@@ -25,7 +31,7 @@ bool compare_sameness(bool same, Relation relation) {
 }
 
 /// Empty where the quantity has no meaning at present. A node that is cut off has no pressure.
-std::optional<double> measure(const RuleView& view, NodeVariable variable) {
+inline std::optional<double> measure(const Moment& view, NodeVariable variable) {
     const Index tank = view.trend.topology->tank_of[variable.node.index];
     if (variable.quantity == NodeQuantity::demand) {
         return view.state->demand(variable.node);
@@ -43,18 +49,17 @@ std::optional<double> measure(const RuleView& view, NodeVariable variable) {
                inflow;
     }
     const double elevation = view.trend.topology->elevation[variable.node.index];
-    const double head = tank == no_index
-                            ? view.state->head(variable.node).value_or(elevation)
-                            : view.trend.shape(tank).head(view.trend.volume(tank, view.now));
+    const double head = tank == no_index ? view.state->head(variable.node).value_or(elevation)
+                                         : view.tank_heads[tank];
     return variable.quantity == NodeQuantity::head ? head : head - elevation;
 }
 
-bool holds(const RuleView& view, const Condition& condition, NodeVariable variable) {
+bool holds(const Moment& view, const Condition& condition, NodeVariable variable) {
     const auto value = measure(view, variable);
     return value && compare(*value, condition);
 }
 
-bool holds(const RuleView& view, const Condition& condition, LinkVariable variable) {
+bool holds(const Moment& view, const Condition& condition, LinkVariable variable) {
     const State& state = *view.state;
     if (variable.quantity == LinkQuantity::status) {
         return compare_sameness(state.status(variable.link) == condition.status,
@@ -71,15 +76,14 @@ bool holds(const RuleView& view, const Condition& condition, LinkVariable variab
     return compare(mode == LinkMode::closed ? 0.0 : state.setting(variable.link), condition);
 }
 
-bool holds(const RuleView& view, const Condition& condition, SystemQuantity quantity) {
+bool holds(const Moment& view, const Condition& condition, SystemQuantity quantity) {
     if (quantity == SystemQuantity::demand) {
         return compare(view.system_demand, condition);
     }
     const bool daily = quantity == SystemQuantity::clock_time;
     const Seconds start = daily ? view.model->options.time.clock_start : Seconds{};
     if (condition.relation != Relation::equal && condition.relation != Relation::not_equal) {
-        const double time = (view.now + start).count();
-        return compare(daily ? std::fmod(time, one_day.count()) : time, condition);
+        return compare((daily ? view.clock : view.now).count(), condition);
     }
     // A time is met if it has gone by since the last check.
     const Seconds given{condition.value};
@@ -89,7 +93,7 @@ bool holds(const RuleView& view, const Condition& condition, SystemQuantity quan
         condition.relation);
 }
 
-bool holds(const RuleView& view, const Rule& rule) {
+bool holds(const Moment& view, const Rule& rule) {
     bool group_holds = true;  // of the conditions joined by OR since the last AND
     for (const Condition& condition : rule.conditions) {
         const bool alternative = condition.alternative && &condition != &rule.conditions.front();
@@ -125,7 +129,8 @@ Effect effect_of(const RuleView& view, const Action& action) {
 
 }  // namespace
 
-RuleBase::RuleBase(const Model& model) {
+RuleBase::RuleBase(const Model& model, const Topology& topology)
+    : tank_heads_(topology.tanks.size()) {
     for (const Rule& rule : model.rules) {
         slots_.resize(model.links.size(), no_index);
         for (const auto* actions : {&rule.then_actions, &rule.else_actions}) {
@@ -142,11 +147,17 @@ RuleBase::RuleBase(const Model& model) {
 std::optional<LinkId> RuleBase::check(const RuleView& view,
                                       std::span<std::optional<Action>> pending) {
     std::ranges::fill(winners_, Winner{});
+    for (Index tank = 0; tank < tank_heads_.size(); ++tank) {
+        tank_heads_[tank] = view.trend.shape(tank).head(view.trend.volume(tank, view.now));
+    }
+    const Seconds clock{
+        std::fmod((view.now + view.model->options.time.clock_start).count(), one_day.count())};
+    const Moment moment{view, clock, tank_heads_};
     for (const Rule& rule : view.model->rules) {
         if (!rule.enabled) {
             continue;
         }
-        for (const Action& action : holds(view, rule) ? rule.then_actions : rule.else_actions) {
+        for (const Action& action : holds(moment, rule) ? rule.then_actions : rule.else_actions) {
             Winner& winner = winners_[slots_[action.link.index]];
             if (winner.action == nullptr || rule.priority > winner.priority) {
                 winner = {&action, rule.priority};

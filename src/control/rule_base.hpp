@@ -21,7 +21,7 @@ struct RuleView {
 /// Runs the model's rules.
 class RuleBase {
 public:
-    explicit RuleBase(const Model& model);
+    RuleBase(const Model& model, const Topology& topology);
 
     [[nodiscard]] bool empty() const { return slots_.empty(); }
     /// How many links the rules act on.
@@ -39,6 +39,7 @@ private:
 
     std::vector<Index> slots_;  // by link; empty if there are no rules
     std::vector<Winner> winners_;
+    std::vector<double> tank_heads_;
 };
 
 }  // namespace headrace::detail

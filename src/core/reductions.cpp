@@ -59,6 +59,23 @@ double find_least(std::span<const double> left, std::span<const double> right) {
     return least;
 }
 
+bool multiply_all(std::span<const double> left, std::span<const double> right,
+                  std::span<double> product) {
+    auto zeros = hn::Zero(tag);  // or NaN
+    std::size_t at = 0;
+    for (; at + hn::Lanes(tag) <= left.size(); at += hn::Lanes(tag)) {
+        const auto value = hn::Mul(hn::LoadU(tag, &left[at]), hn::LoadU(tag, &right[at]));
+        hn::StoreU(value, tag, &product[at]);
+        zeros = hn::Or(zeros, hn::Sub(value, value));
+    }
+    double zero = hn::GetLane(hn::SumOfLanes(tag, zeros));
+    for (; at < left.size(); ++at) {
+        product[at] = left[at] * right[at];
+        zero += 0.0 * product[at];
+    }
+    return zero == 0.0;
+}
+
 }  // namespace
 }  // namespace headrace::detail::HWY_NAMESPACE
 
@@ -70,6 +87,7 @@ namespace headrace::detail {
 HWY_EXPORT(sum_by_sign);
 HWY_EXPORT(find_largest);
 HWY_EXPORT(find_least);
+HWY_EXPORT(multiply_all);
 
 SignedSums signed_sums(std::span<const double> values) {
     SignedSums sums;
@@ -83,6 +101,11 @@ double largest_size(std::span<const double> values) {
 
 double least_difference(std::span<const double> left, std::span<const double> right) {
     return HWY_DYNAMIC_DISPATCH(find_least)(left, right);
+}
+
+bool multiply(std::span<const double> left, std::span<const double> right,
+              std::span<double> product) {
+    return HWY_DYNAMIC_DISPATCH(multiply_all)(left, right, product);
 }
 
 }  // namespace headrace::detail

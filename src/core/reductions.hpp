@@ -19,4 +19,8 @@ struct SignedSums {
 /// The least of `left[i] - right[i]` and zero. NaNs are passed over.
 [[nodiscard]] double least_difference(std::span<const double> left, std::span<const double> right);
 
+/// Element by element; `product` may be one of the others. Returns whether all of it is finite.
+[[nodiscard]] bool multiply(std::span<const double> left, std::span<const double> right,
+                            std::span<double> product);
+
 }  // namespace headrace::detail

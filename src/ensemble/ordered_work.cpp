@@ -24,11 +24,14 @@ public:
           next_(options.first),
           delivered_(options.first) {}
 
-    void work(const std::function<OrderedWork::Task()>& make_task) noexcept {
+    void work(const std::function<OrderedWork::Tasks()>& make_tasks,
+              std::size_t batch_size) noexcept {
         try {
-            const OrderedWork::Task task = make_task();
-            for (auto index = take(); index; index = take()) {
-                finish(*index, attempt(task, *index));
+            const OrderedWork::Tasks tasks = make_tasks();
+            std::vector<Outcome> described(batch_size);
+            for (Batch batch = take(batch_size); batch.first < batch.end;
+                 batch = take(batch_size)) {
+                run(tasks, batch, described);
             }
         } catch (...) {
             const std::scoped_lock lock{mutex_};
@@ -60,12 +63,44 @@ private:
         }
     }
 
-    std::optional<std::size_t> take() {
+    struct Batch {
+        std::size_t first, end;
+    };
+
+    Batch take(std::size_t size) {
         std::unique_lock lock{mutex_};
-        has_room_.wait(lock, [this] { return thrown_ || next_ - delivered_ < outcomes_.size(); });
-        const bool ends = thrown_ || next_ - options_->first == options_->count ||
-                          options_->stop.stop_requested();
-        return ends ? std::nullopt : std::optional{next_++};
+        has_room_.wait(lock,
+                       [&] { return thrown_ || next_ - delivered_ + size <= outcomes_.size(); });
+        const std::size_t first = next_;
+        if (!thrown_ && !options_->stop.stop_requested()) {
+            next_ += std::min(size, options_->count - (next_ - options_->first));
+        }
+        return {first, next_};
+    }
+
+    /// After a stop, gives back the rest of a batch, unless that would leave a gap.
+    void cut_short(Batch& batch, std::size_t end) {
+        const std::scoped_lock lock{mutex_};
+        if (next_ == batch.end) {
+            next_ = batch.end = end;
+        }
+    }
+
+    void run(const OrderedWork::Tasks& tasks, Batch batch, std::vector<Outcome>& described) {
+        for (std::size_t index = batch.first; index < batch.end; ++index) {
+            described[index - batch.first] = attempt(tasks.describe, index);
+            if (options_->stop.stop_requested()) {
+                cut_short(batch, index + 1);
+            }
+        }
+        const bool was_stopped = options_->stop.stop_requested();
+        for (std::size_t index = batch.first; index < batch.end; ++index) {
+            Outcome& outcome = described[index - batch.first];
+            finish(index, outcome.failure ? std::move(outcome) : attempt(tasks.evaluate, index));
+            if (!was_stopped && options_->stop.stop_requested()) {
+                cut_short(batch, index + 1);
+            }
+        }
     }
 
     void finish(std::size_t index, Outcome outcome) {
@@ -111,11 +146,12 @@ void note_failure(const EnsembleOptions& options, std::size_t index, const std::
     }
 }
 
-OrderedWork::OrderedWork(const EnsembleOptions& options)
+OrderedWork::OrderedWork(const EnsembleOptions& options, std::size_t batch_size)
     : options_(&options),
       threads_(static_cast<unsigned>(std::min<std::size_t>(
           options.threads > 0 ? options.threads : std::max(std::thread::hardware_concurrency(), 1U),
-          options.count))) {
+          options.count))),
+      batch_size_(std::clamp<std::size_t>(options.count / std::max(threads_, 1U), 1, batch_size)) {
     require(options.threads <= 4096, "an ensemble can use at most 4096 threads");
     require(options.count <= std::numeric_limits<std::size_t>::max() - options.first,
             "the last scenario's index is too large");
@@ -123,15 +159,15 @@ OrderedWork::OrderedWork(const EnsembleOptions& options)
 
 std::size_t OrderedWork::slots() const { return slots_per_thread * std::max(threads_, 1U); }
 
-EnsembleSummary OrderedWork::run(const std::function<Task()>& make_task,
+EnsembleSummary OrderedWork::run(const std::function<Tasks()>& make_tasks,
                                  const Task& deliver) const {
     Queue queue{*options_, slots(), deliver};
     if (threads_ > 0) {
         std::vector<std::jthread> helpers(threads_ - 1);
         for (std::jthread& helper : helpers) {
-            helper = std::jthread{[&] { queue.work(make_task); }};
+            helper = std::jthread{[&] { queue.work(make_tasks, batch_size_); }};
         }
-        queue.work(make_task);
+        queue.work(make_tasks, batch_size_);
     }
     return queue.summary();
 }

@@ -1,56 +1,11 @@
 #include "headrace/ensemble/runs.hpp"
 
 #include <algorithm>
-#include <cmath>
 
-#include "core/overloaded.hpp"
-#include "headrace/core/detail/require.hpp"
-#include "network/topology.hpp"
 #include "simulate/surge_start.hpp"
 
 namespace headrace::detail {
 namespace {
-
-/// The edit that takes this one back; none if the network will refuse it anyway.
-std::optional<Edit> inverse_of(const Model& model, const Edit& edit) {
-    const auto junction_at = [&](NodeId node) {
-        return node.index < model.nodes.size() ? std::get_if<Junction>(&model[node].element)
-                                               : nullptr;
-    };
-    const auto element_at = [&](LinkId link) {
-        return link.index < model.links.size() ? &model[link].element : nullptr;
-    };
-    using Inverse = std::optional<Edit>;
-    return std::visit(
-        Overloaded{
-            [&](SetDemand change) -> Inverse {
-                const Junction* junction = junction_at(change.junction);
-                change.base = junction != nullptr && change.position < junction->demands.size()
-                                  ? junction->demands[change.position].base
-                                  : 0.0;
-                return change;
-            },
-            [&](const SetEmitter& change) {
-                const Junction* junction = junction_at(change.junction);
-                return junction != nullptr ? Inverse{SetEmitter{change.junction, junction->emitter}}
-                                           : std::nullopt;
-            },
-            [&](const SetRoughness& change) {
-                const auto* pipe = std::get_if<Pipe>(element_at(change.pipe));
-                return pipe != nullptr ? Inverse{SetRoughness{change.pipe, pipe->roughness}}
-                                       : std::nullopt;
-            },
-            [&](const SetDiameter& change) -> Inverse {
-                if (const auto* pipe = std::get_if<Pipe>(element_at(change.link))) {
-                    return SetDiameter{change.link, pipe->diameter};
-                }
-                const auto* valve = std::get_if<Valve>(element_at(change.link));
-                return valve != nullptr ? Inverse{SetDiameter{change.link, valve->diameter}}
-                                        : std::nullopt;
-            },
-            [](const SetSetting&) { return Inverse{}; }},  // a steady solve takes it as an action
-        edit);
-}
 
 /// Calls `apply(edit)` for the scenario's edits, and then for its demand factors as edits of the
 /// network that results.
@@ -79,54 +34,6 @@ void throw_if_failed(bool converged, const std::vector<Diagnostic>& diagnostics)
 }
 
 }  // namespace
-
-SteadyWorker::SteadyWorker(const Network& network, const SteadyRuns& runs)
-    : solver_(network, runs.options),
-      start_(runs.start ? *runs.start : state_at_zero(network)),
-      state_(start_) {
-    static_cast<void>(
-        solver_.solve(start_));  // for its demands; a scenario may converge where this does not
-}
-
-const State& SteadyWorker::prepare(const Scenario& scenario) {
-    for (; !undo_.empty(); undo_.pop_back()) {
-        solver_.apply(undo_.back(), state_);
-    }
-    StateData& data = StateAccess::data(state_);
-    data = StateAccess::data(start_);
-    const auto apply = [this](const Edit& edit) {
-        if (const auto* change = std::get_if<SetSetting>(&edit)) {
-            state_.apply({change->link, change->setting});
-            return;
-        }
-        const std::optional<Edit> inverse = inverse_of(solver_.network().model(), edit);
-        solver_.apply(edit, state_);
-        if (inverse) {
-            undo_.push_back(*inverse);
-        }
-    };
-    const std::span<const Edit> edits = ScenarioAccess::edits(scenario);
-    const std::span<const double> factors = ScenarioAccess::factors(scenario);
-    if (factors.empty() || std::ranges::any_of(edits, [](const Edit& edit) {
-            return std::holds_alternative<SetDemand>(edit);
-        })) {
-        apply_as_edits(scenario, apply, [this]() -> const Network& { return solver_.network(); });
-    } else {
-        std::ranges::for_each(edits, apply);
-        require(std::ranges::all_of(factors, [](double factor) { return std::isfinite(factor); }),
-                "a demand factor must be finite");
-        data.given_demand.resize(factors.size());
-        std::ranges::transform(factors, data.requested, data.given_demand.begin(),
-                               std::multiplies{});
-    }
-    for (const Action& action : ScenarioAccess::actions(scenario)) {
-        state_.apply(action);
-    }
-    if (const SolveReport report = solver_.solve(state_); !report.converged()) {
-        throw Error(Problem::not_converged, describe(report, solver_.network()));
-    }
-    return state_;
-}
 
 ExtendedWorker::ExtendedWorker(const Network& network, const ExtendedRuns& runs)
     : simulation_(network, runs.options), start_(simulation_.snapshot()) {}

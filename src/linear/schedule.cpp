@@ -3,23 +3,51 @@
 #include <amd.h>
 
 #include <algorithm>
-#include <new>
 #include <numeric>
 #include <utility>
 
 #include "core/grouping.hpp"
-#include "headrace/linear/lower_triangle.hpp"
 
 namespace headrace::detail {
 namespace {
 
 /// Each node's place in the approximate minimum degree order (Amestoy et al. 1996).
 std::vector<Index> minimum_degree_ranks(const NodalPattern& pattern) {
-    const LowerTriangle triangle{pattern};
-    std::vector<int> order(pattern.size);
-    if (amd_order(static_cast<int>(pattern.size), triangle.column_starts().data(),
-                  triangle.rows().data(), order.data(), nullptr, nullptr) == AMD_OUT_OF_MEMORY) {
-        throw std::bad_alloc{};
+    // AMD's inner routine takes the neighbours as they are, where amd_order would sort and copy
+    // them.
+    Grouping<Index> neighbours;
+    neighbours.fill(pattern.size, [&](const auto& emit) {
+        for (std::size_t edge = 0; edge < pattern.from.size(); ++edge) {
+            emit(pattern.from[edge], pattern.to[edge]);
+            emit(pattern.to[edge], pattern.from[edge]);
+        }
+    });
+    constexpr std::size_t array_count = 9;
+    std::vector<int> arrays(array_count * pattern.size + 1);
+    const auto array = [&](std::size_t index) {
+        return std::span{arrays}.subspan(index * pattern.size, pattern.size);
+    };
+    const std::span<int> starts = array(0);
+    const std::span<int> lengths = array(1);
+    const std::span<int> order = array(4);
+    std::vector<int> lists(neighbours.all().size() * 6 / 5 + 2 * pattern.size +
+                           1);  // with room to work
+    std::vector<Index> seen_from(pattern.size, no_index);
+    std::size_t used = 0;
+    for (Index node = 0; node < pattern.size; ++node) {
+        starts[node] = static_cast<int>(used);
+        for (const Index neighbour : neighbours[node]) {
+            if (std::exchange(seen_from[neighbour], node) != node) {
+                lists[used++] = static_cast<int>(neighbour);
+            }
+        }
+        lengths[node] = static_cast<int>(used) - starts[node];
+    }
+    if (pattern.size > 0) {
+        amd_2(static_cast<int>(pattern.size), starts.data(), lists.data(), lengths.data(),
+              static_cast<int>(lists.size()), static_cast<int>(used), array(2).data(),
+              array(3).data(), order.data(), array(5).data(), array(6).data(), array(7).data(),
+              array(8).data(), nullptr, nullptr);
     }
     std::vector<Index> rank(pattern.size);
     for (Index place = 0; place < pattern.size; ++place) {
@@ -52,6 +80,9 @@ std::optional<Columns> fill_in(const NodalPattern& pattern, const std::vector<In
     });
     const std::size_t most_pairs = 100'000 + 60 * pattern.size;
     Columns columns;
+    columns.starts.reserve(pattern.size + 1);
+    columns.rows.reserve(2 * pattern.from.size());
+
     columns.level.assign(pattern.size, 0);
     std::vector<Index> first_child(pattern.size, no_index);
     std::vector<Index> next_sibling(pattern.size, no_index);

@@ -35,6 +35,10 @@ struct Schedule {
     std::vector<Index> neighbours;  ///< `degree` per node; the positions are the factor's entries
     std::vector<Index> targets;  ///< for each pair of a node's neighbours, the entry joining them
     std::vector<Index> entry_of_edge;
+
+    [[nodiscard]] std::span<const Index> crown_nodes() const {
+        return std::span{nodes}.last(crown.last_node - crown.first_node);
+    }
 };
 
 /// Empty where there would be so many pairs that a column-wise library does better.

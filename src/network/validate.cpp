@@ -90,13 +90,18 @@ void check_law(const Curve& curve, const Findings& check, const MakeLaw& make_la
     }
 }
 
-void check_link(const Model& /*model*/, const Pipe& pipe, const Findings& check) {
+void check_link(const Model& model, const Pipe& pipe, const Findings& check) {
     check.positive(pipe.length, "length");
     check.positive(pipe.diameter, "diameter");
     check.not_negative(pipe.minor_loss, "minor loss coefficient");
     check.not_negative(pipe.seepage, "seepage");
     check.not_negative(pipe.leak_area, "leak area");
     check.not_negative(pipe.leak_expansion, "leak expansion");
+    if (model.options.head_loss == HeadLossFormula::darcy_weisbach) {
+        check.not_negative(pipe.roughness, "roughness");
+    } else {
+        check.positive(pipe.roughness, "roughness");
+    }
 }
 
 void check_link(const Model& model, const Pump& pump, const Findings& check) {
@@ -226,13 +231,12 @@ void validate_link(const Model& model, const Link& link, std::vector<Diagnostic>
         check.require(!std::holds_alternative<Junction>(model[link.to].element),
                       "a free discharge must end at a tank or a reservoir");
     }
+}
 
-    const auto* pipe = std::get_if<Pipe>(&link.element);
-    if (pipe != nullptr && model.options.head_loss != HeadLossFormula::darcy_weisbach) {
-        check.positive(pipe->roughness, "roughness");
-    } else if (pipe != nullptr) {
-        check.not_negative(pipe->roughness, "roughness");
-    }
+bool is_valid(const Model& model, const Pipe& pipe) {
+    std::vector<Diagnostic> findings;
+    check_link(model, pipe, Findings{findings, {"", "", 0}});
+    return findings.empty();
 }
 
 void validate_solver_options(const SolverOptions& options, std::vector<Diagnostic>& findings) {

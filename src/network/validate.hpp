@@ -14,6 +14,7 @@ struct Topology;
 void validate(const Model& model, Topology& topology, std::vector<Diagnostic>& findings);
 
 void validate_link(const Model& model, const Link& link, std::vector<Diagnostic>& findings);
+[[nodiscard]] bool is_valid(const Model& model, const Pipe& pipe);
 void validate_controls(const Model& model, std::vector<Diagnostic>& findings);
 void validate_solver_options(const SolverOptions& options, std::vector<Diagnostic>& findings);
 void validate_times(const TimeOptions& times, std::vector<Diagnostic>& findings);

@@ -6,16 +6,19 @@
 
 namespace headrace::detail {
 
-void Rates::measure(const Network& network, const State& state) {
+void Rates::measure(const GradientMethod& method, const State& state) {
+    const Network& network = method.network();
     const Topology& topology = NetworkAccess::topology(network);
     const StateData& data = StateAccess::data(state);
     const SignedSums delivered = signed_sums(data.delivered);
-    const SignedSums emitted = signed_sums(data.emitter);
-    system_demand = signed_sums(data.requested).positive;
+    const bool has_laws = method.has_outflow_laws();
+    const SignedSums emitted = has_laws ? signed_sums(data.emitter) : SignedSums{};
+    system_demand =
+        (has_laws || data.has_undetermined ? signed_sums(data.requested) : delivered).positive;
     flows = {.from_inflows = -delivered.negative,
              .delivered = delivered.positive,
              .emitted = emitted.positive + emitted.negative,
-             .leaked = signed_sums(data.leak).positive,
+             .leaked = has_laws ? signed_sums(data.leak).positive : 0.0,
              .unserved = std::max(system_demand - delivered.positive, 0.0)};
     local_gain = data.local_gain;
     for (const Index reservoir : topology.reservoirs) {

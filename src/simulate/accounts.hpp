@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "headrace/simulate/summary.hpp"
-#include "network/topology.hpp"
+#include "steady/gradient_method.hpp"
 
 namespace headrace::detail {
 
@@ -17,8 +17,8 @@ struct Rates {
     explicit Rates(const Topology& topology)
         : tank_inflow(topology.tanks.size()), pumps(topology.pumps.size()) {}
 
-    /// From the solution that holds during the step.
-    void measure(const Network& network, const State& state);
+    /// From the solution that holds during the step, which `method` has just found.
+    void measure(const GradientMethod& method, const State& state);
 
     VolumeBalance flows;  ///< m³/s; the tanks' terms are unused
     double system_demand = 0.0;

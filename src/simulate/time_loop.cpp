@@ -59,7 +59,7 @@ TimeLoop::TimeLoop(Network network, SimulationOptions options)
       topology_(&NetworkAccess::topology(method_.network())),
       times_(effective_times(method_.network().model().options.time, options.duration)),
       controls_(method_.network().model(), *topology_),
-      rules_(method_.network().model()),
+      rules_(method_.network().model(), *topology_),
       coupling_(method_.network()),
       run_{State{method_.network()}, Rates{*topology_}, empty_summary(*topology_),
            std::vector<std::optional<Action>>(rules_.slot_count()),
@@ -183,7 +183,7 @@ void TimeLoop::conclude_solve() {
         }
     }
     run_.stage = Stage::solved;
-    run_.rates.measure(network(), run_.state);
+    run_.rates.measure(method_, run_.state);
     if (now() >= times_.duration - time_tolerance) {
         run_.next = {now(), EventKind::end};
         return;
@@ -213,7 +213,7 @@ void TimeLoop::plan_implicit() {
             continue;
         }
         ++corrections;
-        run_.rates.measure(network(), *stable);
+        run_.rates.measure(method_, *stable);
         plan(latest);
         if (run_.next.time == latest.time || run_.next.time == now()) {
             return;

@@ -31,12 +31,21 @@ void DemandTable::reload(const Model& model, Index node) {
     if (junction->demands.size() == 1) {
         return;
     }
-    auto place = std::ranges::lower_bound(further_, node, {}, &Term::node);
+    const bool is_last = further_.empty() || further_.back().node < node;
+    auto place =
+        is_last ? further_.end() : std::ranges::lower_bound(further_, node, {}, &Term::node);
+    // A place is made only for a demand that counts, and is kept from then on.
     for (const Demand& demand : std::span{junction->demands}.subspan(1)) {
+        if (demand.base == 0.0) {
+            continue;
+        }
         if (place == further_.end() || place->node != node) {
             place = further_.emplace(place);
         }
         *place++ = term(model, node, demand);
+    }
+    for (; place != further_.end() && place->node == node; ++place) {
+        place->base = 0.0;
     }
 }
 

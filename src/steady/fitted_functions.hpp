@@ -1,7 +1,7 @@
 #pragma once
 
-// Polynomials for the SIMD kernels, each on u from -0.5 to 0.5. Their relative error is below
-// 1e-11 for Hazen-Williams and below 1e-9 in the Darcy-Weisbach friction factor.
+// Polynomials for the SIMD kernels, on u from -0.5 to 0.5 unless stated. Their relative error is
+// below 1e-11 for Hazen-Williams and below 1e-9 in the Darcy-Weisbach friction factor.
 
 #include <array>
 
@@ -13,6 +13,14 @@ using Polynomial = std::array<double, 12>;
 struct FittedPower {
     double exponent = 0.0;
     Polynomial mantissa{};  ///< (1.5 + u)^exponent
+
+    /// For processors that look up 16 doubles at once. The last two hexadecimal digits of a
+    /// double's biased exponent each give a factor, and the first of its mantissa gives the middle
+    /// c of an interval.
+    using Table = std::array<double, 16>;
+    Table by_sixteens{}, by_ones{}, by_interval{};
+    Table inverse_middle{};            ///< 1 / c
+    std::array<double, 6> near_one{};  ///< (1 + u)^exponent, for u from -1/32 to 1/32
 };
 
 struct FittedFunctions {

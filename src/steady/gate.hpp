@@ -41,6 +41,12 @@ struct Gate {
     [[nodiscard]] bool lets_flow(bool forward) const {
         return forward ? max_flow > 0.0 : min_flow < 0.0;
     }
+    /// False if its bounds and its type leave it one regime only.
+    [[nodiscard]] bool may_switch() const {
+        const bool is_free =
+            min_flow == -unbounded && max_flow == unbounded && regulation == Regulation::none;
+        return !is_free && (min_flow != 0.0 || max_flow != 0.0);
+    }
     /// The bound on the side of this flow.
     [[nodiscard]] double bound(double flow) const { return flow > 0.0 ? max_flow : min_flow; }
 };

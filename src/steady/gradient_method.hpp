@@ -28,6 +28,8 @@ public:
     void set_network(const Network& network);
     [[nodiscard]] const Network& network() const { return network_; }
 
+    [[nodiscard]] bool has_outflow_laws() const { return outflows_.has_laws(); }
+
     /// The iteration on the whole graph. It does every solve if the options ask for no reduction.
     [[nodiscard]] NewtonIteration& whole();
     /// Null unless it did the last solve.

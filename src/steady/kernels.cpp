@@ -17,16 +17,16 @@ HWY_BEFORE_NAMESPACE();
 namespace headrace::detail::HWY_NAMESPACE {
 namespace {
 
-template <class Law>
+template <class Law, bool WakesIdle>
 void evaluate_links(const PipeCoefficients& pipes, Slope slope, LinkArrays& links) {
     const Law law;
     BranchArrays& branches = links.branches;
     Vector member_flow = all(0.0);
     for (std::size_t at = 0; at < links.flow.size(); at += hn::Lanes(Tag{})) {
         const Vector flow = load(links.flow, at);
-        const Vector idle_flow = hn::Mul(all(idle_share(slope)), load(pipes.first_flow, at));
+        const Vector typical = load(pipes.first_flow, at);
         SeriesLoss series;
-        series.add(law, pipes, Consecutive{at}, flow, idle_flow);
+        series.add(law, pipes, Consecutive{at}, flow, rate_of<WakesIdle>(flow, typical));
         if (const std::size_t slice = at / widest_vector;
             slice + 1 < branches.slice_starts.size()) {
             Vector carried = all(0.0);
@@ -34,7 +34,8 @@ void evaluate_links(const PipeCoefficients& pipes, Slope slope, LinkArrays& link
                  slot < branches.slice_starts[slice + 1]; slot += widest_vector) {
                 const Vector own = hn::Add(flow, load(branches.demand, slot));
                 const Vector directed = hn::Mul(own, load(branches.direction, slot));
-                store(series.add(law, branches.pipes, Consecutive{slot}, own, idle_flow),
+                store(series.add(law, branches.pipes, Consecutive{slot}, own,
+                                 rate_of<WakesIdle>(own, typical)),
                       branches.loss, slot);
                 store(directed, branches.flow, slot);
                 carried = hn::Add(carried, hn::Abs(directed));
@@ -48,11 +49,12 @@ void evaluate_links(const PipeCoefficients& pipes, Slope slope, LinkArrays& link
 }
 
 void evaluate_all(const PipeCoefficients& pipes, Slope slope, LinkArrays& links) {
-    if (pipes.wall.empty()) {
-        evaluate_links<PowerFriction>(pipes, slope, links);
-    } else {
-        evaluate_links<DarcyFriction>(pipes, slope, links);
-    }
+    const bool wakes_idle = slope == Slope::tangent || slope == Slope::secant;
+    const auto power =
+        wakes_idle ? evaluate_links<PowerFriction, true> : evaluate_links<PowerFriction, false>;
+    const auto darcy =
+        wakes_idle ? evaluate_links<DarcyFriction, true> : evaluate_links<DarcyFriction, false>;
+    (pipes.wall.empty() ? power : darcy)(pipes, slope, links);
 }
 
 template <class Law>
@@ -61,7 +63,8 @@ bool evaluate_twigs_by(BranchArrays& branches) {
     SeriesLoss sum;
     for (std::size_t slot = 0; slot < branches.slice_starts.front(); slot += hn::Lanes(Tag{})) {
         const Vector flow = load(branches.demand, slot);
-        store(sum.add(law, branches.pipes, Consecutive{slot}, flow, all(0.0)), branches.loss, slot);
+        store(sum.add(law, branches.pipes, Consecutive{slot}, flow, hn::Abs(flow)), branches.loss,
+              slot);
         store(hn::Mul(flow, load(branches.direction, slot)), branches.flow, slot);
     }
     return std::isfinite(hn::GetLane(hn::SumOfLanes(Tag{}, sum.size)));

@@ -35,16 +35,17 @@ struct BranchArrays {
         : slice_starts(starts),
           pipes(options, starts.back(), 0.0),
           direction(starts.back()),
-          demand(direction),
+          demand(starts.back() + 1),
           loss(direction),
           flow(direction) {}
 
     std::span<const Index> slice_starts;  ///< the skeleton's
     PipeCoefficients pipes;
     AlignedDoubles direction;  ///< 1 if the pipe points away from the parent, else -1; 0 if unused
-    AlignedDoubles demand;     ///< m³/s, beyond the pipe in its twig or chain
-    AlignedDoubles loss;       ///< m
-    AlignedDoubles flow;       ///< m³/s, in the pipe's own direction
+    AlignedDoubles
+        demand;           ///< m³/s, beyond the pipe in its twig or chain; a zero follows the slots
+    AlignedDoubles loss;  ///< m
+    AlignedDoubles flow;  ///< m³/s, in the pipe's own direction
     double member_flow = 0.0;  ///< m³/s, Σ |flow| in the chains
 };
 

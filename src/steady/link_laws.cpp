@@ -53,6 +53,14 @@ double loss_coefficient(const Model& model, const Valve& valve, Command command)
     return valve.minor_loss;
 }
 
+void load_valve(const Model& model, const Valve& valve, Command command, PipeCoefficients& pipes,
+                std::size_t at) {
+    pipes.minor[at] = minor_resistance(loss_coefficient(model, valve, command), valve.diameter,
+                                       model.options.constants);
+    pipes.linear[at] = valve_linear_slope(pipes.minor[at]);
+    pipes.first_flow[at] = first_velocity * circle_area(valve.diameter);
+}
+
 std::optional<AnyLinkLaw> own_law(const Model& model, const Link& link) {
     using Law = std::optional<AnyLinkLaw>;
     const auto valve_law = [&](const Valve& valve) -> Law {
@@ -124,10 +132,7 @@ void LinkLaws::set_command(Index link, Command command) {
     };
     const auto set_valve = [&](const Valve& valve) {
         setting = command.mode == LinkMode::active ? setting : 0.0;
-        pipes_.minor[link] = minor_resistance(loss_coefficient(scope_.model(), valve, command),
-                                              valve.diameter, scope_.model().options.constants);
-        pipes_.linear[link] = valve_linear_slope(pipes_.minor[link]);
-        pipes_.first_flow[link] = first_velocity * circle_area(valve.diameter);
+        load_valve(scope_.model(), valve, command, pipes_, link);
     };
     std::visit(Overloaded{[](const Pipe&) {}, set_pump, set_valve,
                           [&](const CustomLink& custom) {

@@ -18,6 +18,10 @@ namespace headrace::detail {
 /// K in K v²/2g.
 [[nodiscard]] double loss_coefficient(const Model& model, const Valve& valve, Command command);
 
+/// Puts a valve's loss while it is open into a place of the coefficients.
+void load_valve(const Model& model, const Valve& valve, Command command, PipeCoefficients& pipes,
+                std::size_t at);
+
 /// None for a pipe or a plain valve.
 [[nodiscard]] std::optional<AnyLinkLaw> own_law(const Model& model, const Link& link);
 
@@ -42,6 +46,11 @@ public:
     double evaluate(Iterate& iterate, Slope slope);
 
     [[nodiscard]] double loss_at(Index link, double flow) const;
+    /// Of a link with a law of its own.
+    [[nodiscard]] ValueAndSlope law_at(Index link, double flow) const {
+        return extras_[link].applied_to(laws_.at(places_[link], flow), flow);
+    }
+    [[nodiscard]] const PipeCoefficients& pipes() const { return pipes_; }
     /// The loss at zero flow: less than zero for a pump.
     [[nodiscard]] double rest_loss(Index link) const {
         return has_law(link) ? law_at(link, 0.0).value : 0.0;
@@ -73,9 +82,6 @@ private:
         }
     };
 
-    [[nodiscard]] ValueAndSlope law_at(Index link, double flow) const {
-        return extras_[link].applied_to(laws_.at(places_[link], flow), flow);
-    }
     void move_anchor(Anchor& anchor, const LawPoint& point, double drop) const;
     [[nodiscard]] double chord_slope(const Anchor& anchor, double drop) const;
     void load_laws();

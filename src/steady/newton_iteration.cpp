@@ -7,16 +7,13 @@
 #include <utility>
 
 #include "core/reductions.hpp"
+#include "steady/convergence.hpp"
 
 namespace headrace::detail {
 namespace {
 
 /// Where the outflow laws of a node are first linearised, m.
 constexpr double first_pressure = 50.0;
-
-/// The flow error that the residuals predict must be this much below the accuracy. Then a solution
-/// is as good as one whose last step was within the accuracy, without taking that step.
-constexpr double predicted_error_share = 0.01;
 
 /// A wrong set of regimes may have no solution, so they are reviewed at least this often.
 constexpr int longest_wait = 5;
@@ -160,10 +157,14 @@ void NewtonIteration::linearise(Slope slope) {
             around.inertia[link] + 2.0 * around.throttle[link] * std::abs(links.flow[link]);
         links.drop[link] = links.drop_change[link];
     }
-    const LinkResiduals residuals = linearise_links(iterate_.links);
-    fit_ = {residuals.total_flow, residuals.flow, std::max(residuals.head, law_residual),
-            outflows_->fit(iterate_, options_.accuracy,
-                           around.empty() ? 0.0 : options_.mass_tolerance)};
+    residuals_ = linearise_links(iterate_.links);
+    residuals_.head = std::max(residuals_.head, law_residual);
+}
+
+const OutflowFit& NewtonIteration::fit_outflows() {
+    return outflow_fit_ =
+               outflows_->fit(iterate_, options_.accuracy,
+                              iterate_.surroundings.empty() ? 0.0 : options_.mass_tolerance);
 }
 
 /// With the links linearised, the heads minimise a convex function, whose slope along the step is
@@ -183,7 +184,7 @@ void NewtonIteration::search_line() {
     if (!wild && full.excess <= near_enough * full.linear) {
         return;  // xᵀAx is at least the outflows' own part
     }
-    const double work = system_.work();
+    const double work = system_.work(iterate_.links);
     const double most_slope = wild ? 0.0 : near_enough * work;
     double share = 1.0;
     double slope = full.excess;
@@ -227,7 +228,7 @@ bool NewtonIteration::take_step(const StateData& state) {
         system_.surplus()[node] -= storage_[tank] * (iterate_.head[node] - state.head[node]);
         system_.ground()[node] += storage_[tank];
     }
-    if (!system_.solve(iterate_, mass_tolerance(), 10.0 * fit_.total_flow + 0.1)) {
+    if (!system_.solve(iterate_, mass_tolerance(), 10.0 * residuals_.total_flow + 0.1)) {
         return false;
     }
     search_line();
@@ -242,7 +243,7 @@ bool NewtonIteration::take_step(const StateData& state) {
         drop_change[link] = change[from[link]] - change[to[link]];
     }
     flow_change_ = move_flows(iterate_.links);
-    gone_wild_ = gone_wild_ || flow_change_.sum > fit_.total_flow;
+    gone_wild_ = gone_wild_ || flow_change_.sum > residuals_.total_flow;
     const double largest_change = largest_size(change);
     iterate_.flow_noise = 8.0 * std::numeric_limits<double>::epsilon() *
                           std::min(largest_change, 100.0) / least_slope;
@@ -253,28 +254,22 @@ bool NewtonIteration::take_step(const StateData& state) {
     return true;
 }
 
-bool NewtonIteration::is_settled(SolveReport& report) const {
-    // The floor lets a network in which nothing flows converge.
-    const double total = fit_.total_flow + 1e-3 * status_flow_tolerance / options_.accuracy;
-    report.flow_error = std::min(flow_change_.sum, fit_.flow_error / predicted_error_share) / total;
-    report.head_residual = fit_.head;
-    return report.flow_error <= options_.accuracy && meets_laws() && fit_.outflows.converged &&
-           flow_change_.largest <= options_.flow_change_limit.value_or(flow_change_.largest);
+bool NewtonIteration::is_settled(SolveReport& report) {
+    return flows_have_settled(options_, residuals_, flow_change_, report) && meets_laws() &&
+           fit_outflows().converged;
 }
 
 /// Design files give pipes placeholder sizes that drive heads to 1e30 m, where a millimetre is
 /// far below round-off.
 bool NewtonIteration::meets_laws() const {
-    return fit_.head <= options_.head_tolerance || fit_.head <= 1e-13 * largest_size(iterate_.head);
+    return residuals_.head <= options_.head_tolerance ||
+           residuals_.head <= 1e-13 * largest_size(iterate_.head);
 }
 
-/// Tighter in a small network, so that its volume balance closes as well as a large one's. The
-/// links of a transient's junctions say nothing of the network's size.
+/// The links of a transient's junctions say nothing of the network's size.
 double NewtonIteration::mass_tolerance() const {
-    if (!iterate_.surroundings.empty()) {
-        return options_.mass_tolerance;
-    }
-    return std::min(options_.mass_tolerance, std::max(1e-7 * fit_.total_flow, 1e-11));
+    return iterate_.surroundings.empty() ? balance_tolerance(options_, residuals_.total_flow)
+                                         : options_.mass_tolerance;
 }
 
 /// Adds up the flows afresh, so that the check does not rest on the linear solver.
@@ -319,7 +314,7 @@ bool NewtonIteration::review() {
 SolveOutcome NewtonIteration::iterate(const StateData& state, SolveReport& report) {
     restart(state.solved ? Slope::tangent : Slope::secant);
     int waited = 0;
-    while (std::isfinite(fit_.flow_error + fit_.outflows.worst)) {
+    while (std::isfinite(residuals_.flow) && outflows_->are_finite()) {
         if (report.iterations == options_.max_iterations) {
             static_cast<void>(is_settled(report));
             static_cast<void>(is_balanced(report));
@@ -360,13 +355,13 @@ void NewtonIteration::name_worst(SolveReport& report) const {
     if (report.outcome == SolveOutcome::singular) {
         return;
     }
-    if (report.outcome != SolveOutcome::not_finite || !std::isfinite(fit_.flow_error)) {
+    if (report.outcome != SolveOutcome::not_finite || !std::isfinite(residuals_.flow)) {
         report.worst_link = {worst_of(mode_.size(), miss)};
     }
-    if (!fit_.outflows.converged && fit_.outflows.worst_node != no_index &&
-        !(fit_.outflows.worst <= report.mass_residual)) {
-        report.worst_node = {fit_.outflows.worst_node};
-        report.mass_residual = fit_.outflows.worst;
+    if (!outflow_fit_.converged && outflow_fit_.worst_node != no_index &&
+        !(outflow_fit_.worst <= report.mass_residual)) {
+        report.worst_node = {outflow_fit_.worst_node};
+        report.mass_residual = outflow_fit_.worst;
     } else if (report.outcome != SolveOutcome::not_finite) {
         report.worst_node = {
             worst_of(inflow_.size(), [&](Index node) { return std::abs(inflow_[node]); })};
@@ -391,6 +386,7 @@ SolveReport NewtonIteration::solve(StateData& state, std::span<const double> sto
     SolveReport report;
     report.outcome = iterate(state, report);
     if (!report.converged()) {
+        fit_outflows();
         name_worst(report);
     }
     if (report.outcome != SolveOutcome::singular && report.outcome != SolveOutcome::not_finite) {

@@ -32,6 +32,8 @@ public:
         iterate_.surroundings = surroundings;
     }
 
+    /// A solve does this itself.
+    void sync_commands(const StateData& state);
     /// After an edit of one link, or of any.
     void reload(Index link) { laws_.reload(link, command(link)); }
     void reload();
@@ -50,6 +52,9 @@ public:
 
     [[nodiscard]] double rest_loss(Index link) const { return laws_.rest_loss(link); }
 
+    [[nodiscard]] const Iterate& last_iterate() const { return iterate_; }
+    [[nodiscard]] const LinkLaws& laws() const { return laws_; }
+    [[nodiscard]] const SolverOptions& options() const { return options_; }
     [[nodiscard]] Command command(Index link) const { return {mode_[link], setting_[link]}; }
     [[nodiscard]] std::span<const Gate> gates() const { return statuses_.gates(); }
     [[nodiscard]] StagedSolver& linear_solver() { return system_.linear_solver(); }
@@ -75,17 +80,10 @@ private:
     /// How readily links change regime. Each repeat of a set of regimes moves one stage on.
     enum class Review : std::uint8_t { every_iteration, when_settled, one_at_a_time };
 
-    struct Fit {
-        double total_flow = 0.0;
-        double flow_error = 0.0;  ///< m³/s, summed over the links
-        double head = 0.0;
-        OutflowFit outflows{};
-    };
-
     [[nodiscard]] Statuses::Context context() const { return {&scope_, &laws_, outflows_}; }
     void reset_commands();
     void load(const StateData& state);
-    void sync_commands(const StateData& state);
+
     void restart(Slope slope);
     void linearise(Slope slope);
     void add_surrounding_inflow(std::span<double> inflow) const;
@@ -95,7 +93,8 @@ private:
     [[nodiscard]] bool meets_laws() const;
     void tame();
     [[nodiscard]] bool take_step(const StateData& state);
-    [[nodiscard]] bool is_settled(SolveReport& report) const;
+    const OutflowFit& fit_outflows();
+    [[nodiscard]] bool is_settled(SolveReport& report);
     [[nodiscard]] bool is_balanced(SolveReport& report);
     [[nodiscard]] bool review();
     [[nodiscard]] SolveOutcome iterate(const StateData& state, SolveReport& report);
@@ -118,7 +117,8 @@ private:
     std::span<const double> storage_;
     bool steep_ = false;  // whether the line search has had to cut a step hard
     bool gone_wild_ = false;
-    Fit fit_;
+    LinkResiduals residuals_;
+    OutflowFit outflow_fit_;
     FlowChange flow_change_;
     Review review_ = Review::every_iteration;
     std::vector<std::uint64_t> seen_;

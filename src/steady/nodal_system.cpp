@@ -50,7 +50,7 @@ NodalSystem::NodalSystem(const Topology& topology, AnyLinearSolver solver)
       solver_(make_staged(std::move(solver),
                           {topology.elevation.size(), topology.from, topology.to},
                           ports_of(topology))),
-      coupling_(topology.from.size()),
+
       ground_(topology.elevation.size()),
       x_(ground_),
       holder_at_(ground_.size(), no_index),
@@ -61,7 +61,7 @@ NodalSystem::NodalSystem(const Topology& topology, AnyLinearSolver solver)
                        {held_flow_, std::vector<double>(solver_->crown().size()), held_flow_});
     given_.reserve(ground_.size());
     self_grounded_.reserve(ground_.size());
-    contacts_.reserve(2 * coupling_.size());
+    contacts_.reserve(2 * topology.from.size());
     holders_.reserve(held_flow_.size());
 }
 
@@ -129,13 +129,16 @@ void NodalSystem::gather_at_held(std::span<const double> x, std::span<double> in
     }
 }
 
-bool NodalSystem::solve(const Iterate& iterate, double mass_tolerance, double flow_limit) {
-    const LinkArrays& links = iterate.links;
+bool NodalSystem::solve(Iterate& iterate, double mass_tolerance, double flow_limit) {
+    LinkArrays& links = iterate.links;
     add_link_flows(*topology_, links.base_flow, x_);
-    std::copy_n(links.conductance.begin(), coupling_.size(), coupling_.begin());
+    const std::span<double> coupling = std::span{links.conductance}.first(topology_->from.size());
     for (Contact& contact : contacts_) {
-        contact.conductance = links.conductance[contact.link];
-        coupling_[contact.link] = 0.0;
+        contact.conductance = coupling[contact.link];
+    }
+    // While the matrix is read, a link at a given head counts as ground at its other end.
+    for (const Contact& contact : contacts_) {
+        coupling[contact.link] = 0.0;
         ground_[contact.other] += contact.conductance;
     }
     for (const Index node : self_grounded_) {
@@ -149,7 +152,11 @@ bool NodalSystem::solve(const Iterate& iterate, double mass_tolerance, double fl
     std::ranges::transform(holders_, held_surplus_.begin(),
                            [this](const Holder& holder) { return x_[holder.held]; });
     clear_given(x_);
-    if (!solver_->begin_solve({coupling_, ground_}, x_)) {
+    const bool is_regular = solver_->begin_solve({coupling, ground_}, x_);
+    for (const Contact& contact : contacts_) {
+        coupling[contact.link] = contact.conductance;
+    }
+    if (!is_regular) {
         return false;
     }
     balance_held_nodes(0.01 * mass_tolerance, flow_limit);
@@ -157,11 +164,14 @@ bool NodalSystem::solve(const Iterate& iterate, double mass_tolerance, double fl
     return true;
 }
 
-double NodalSystem::work() const {
+double NodalSystem::work(const LinkArrays& links) const {
     double sum = 0.0;
-    for (std::size_t link = 0; link < coupling_.size(); ++link) {
+    for (const Contact& contact : contacts_) {  // they are in both sums below
+        sum -= contact.conductance * x_[contact.other] * x_[contact.other];
+    }
+    for (std::size_t link = 0; link < topology_->from.size(); ++link) {
         const double difference = x_[topology_->from[link]] - x_[topology_->to[link]];
-        sum += coupling_[link] * difference * difference;
+        sum += links.conductance[link] * difference * difference;
     }
     for (std::size_t node = 0; node < x_.size(); ++node) {
         sum += ground_[node] * x_[node] * x_[node];

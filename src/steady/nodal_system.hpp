@@ -34,9 +34,9 @@ public:
 
     /// Adds the links' part and solves. No holding valve's flow changes by more than `flow_limit`.
     /// Returns false if the matrix is singular.
-    [[nodiscard]] bool solve(const Iterate& iterate, double mass_tolerance, double flow_limit);
+    [[nodiscard]] bool solve(Iterate& iterate, double mass_tolerance, double flow_limit);
     /// xᵀ A x of the solution, in m⁴/s.
-    [[nodiscard]] double work() const;
+    [[nodiscard]] double work(const LinkArrays& links) const;
     /// Takes only this share of the solution.
     void shorten(double share);
     /// Adds the holding valves' changes of flow.
@@ -68,7 +68,7 @@ private:
 
     const Topology* topology_;
     std::unique_ptr<StagedSolver> solver_;
-    std::vector<double> coupling_;
+
     std::vector<double> ground_;
     std::vector<double> x_;
     std::vector<Index> given_;

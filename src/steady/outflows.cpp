@@ -133,9 +133,12 @@ void Outflows::place(std::span<const double> head) {
         point.x = (head[term.node] - term.datum) * term.head_scale;
     });
     laws_.evaluate();
+    double sum = 0.0;
     for_each_term(terms_, laws_, [&](Term& term, const LawPoint& point) {
         term.flow = term.flow_scale * point.y.value;
+        sum += point.y.value + point.y.slope;
     });
+    are_finite_ = std::isfinite(sum);
 }
 
 void Outflows::start_equations(std::span<double> surplus, std::span<double> ground, bool steep) {
@@ -169,11 +172,14 @@ OutflowWork Outflows::try_step(std::span<const double> head, std::span<const dou
     });
     laws_.evaluate();
     OutflowWork work;
+    double sum = 0.0;
     for_each_term(terms_, laws_, [&](const Term& term, const LawPoint& point) {
         const double step = change[term.node];
         work.linear += step * step * term.tangent.slope;
         work.excess += step * (term.flow_scale * point.y.value - term.flow);
+        sum += point.y.value + point.y.slope;
     });
+    are_finite_ = std::isfinite(sum);
     return work;
 }
 

@@ -61,6 +61,8 @@ public:
     /// tangents.
     OutflowWork try_step(std::span<const double> head, std::span<const double> change,
                          double share);
+    /// Whether the laws were finite where they were last evaluated.
+    [[nodiscard]] bool are_finite() const { return are_finite_; }
     /// Compares those flows with the laws. A miss of no more than `slack` (m³/s) always passes.
     [[nodiscard]] OutflowFit fit(const Iterate& iterate, double accuracy, double slack) const;
 
@@ -106,6 +108,7 @@ private:
     std::vector<Opening> opening_;    // by node: whether it has an emitter, a leak or a user's law
     std::vector<Index> stores_;       // the junctions with local storage
     std::vector<StorageStep> steps_;  // by node, or empty; their laws point here
+    bool are_finite_ = true;
     LawSet laws_;
     std::vector<std::vector<Term>> terms_;  // in the order of the laws
 };

@@ -7,10 +7,9 @@
 #define HEADRACE_PIPE_LAWS_INL
 #endif
 
-#include <hwy/highway.h>
-
 #include <numbers>
 
+#include "core/vectors-inl.hpp"
 #include "headrace/elements/pipe_laws.hpp"
 #include "steady/fitted_functions.hpp"
 #include "steady/kernels.hpp"
@@ -18,20 +17,6 @@
 HWY_BEFORE_NAMESPACE();
 
 namespace headrace::detail::HWY_NAMESPACE {
-
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, widest_vector>;
-using Vector = hn::Vec<Tag>;
-
-HWY_INLINE Vector all(double value) { return hn::Set(Tag{}, value); }
-
-HWY_INLINE Vector load(const AlignedDoubles& values, std::size_t at) {
-    return hn::Load(Tag{}, &values[at]);
-}
-
-HWY_INLINE void store(Vector vector, AlignedDoubles& values, std::size_t at) {
-    hn::Store(vector, Tag{}, &values[at]);
-}
 
 /// Reads the coefficients of consecutive pipes.
 struct Consecutive {
@@ -73,6 +58,34 @@ HWY_INLINE Vector natural_log(const FittedFunctions& fits, Vector x) {
                       polynomial(fits.log, centred_mantissa(x)));
 }
 
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+
+/// By the hexadecimal digit of x that starts at this bit.
+template <int Bit>
+HWY_INLINE Vector look_up(const FittedPower::Table& table, Vector x) {
+    return Vector{_mm512_permutex2var_pd(hn::LoadU(Tag{}, table.data()).raw,
+                                         hn::ShiftRight<Bit>(hn::BitCast(Bits{}, x)).raw,
+                                         hn::LoadU(Tag{}, &table[8]).raw)};
+}
+
+/// x^a for x from 1e-38, and constant beyond 1e38.
+HWY_INLINE Vector power(const FittedFunctions& /*fits*/, const FittedPower& fit, Vector x) {
+    x = hn::Min(x, all(1e38));
+    const Vector mantissa{
+        _mm512_maskz_getmant_pd(0xFF, x.raw, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero)};
+    const Vector u = hn::MulSub(mantissa, look_up<48>(fit.inverse_middle, x), all(1.0));
+    const Vector u2 = hn::Mul(u, u);
+    const auto& c = fit.near_one;
+    const Vector high =
+        hn::MulAdd(u2, hn::MulAdd(u, all(c[5]), all(c[4])), hn::MulAdd(u, all(c[3]), all(c[2])));
+    const Vector scale =
+        hn::Mul(hn::Mul(look_up<56>(fit.by_sixteens, x), look_up<52>(fit.by_ones, x)),
+                look_up<48>(fit.by_interval, x));
+    return hn::Mul(scale, hn::MulAdd(u2, high, hn::MulAdd(u, all(c[1]), all(c[0]))));
+}
+
+#else
+
 /// x^a = 2^(a e) (1.5 + u)^a for x > 0 and |a| <= 1. The two factors are independent, so this takes
 /// a third of the time of exp(a log x).
 HWY_INLINE Vector power(const FittedFunctions& fits, const FittedPower& fit, Vector x) {
@@ -83,6 +96,8 @@ HWY_INLINE Vector power(const FittedFunctions& fits, const FittedPower& fit, Vec
     const Vector fraction = polynomial(fits.exp2, hn::Sub(scaled, hn::Sub(rounded, all(rounder))));
     return hn::Mul(hn::Mul(whole, polynomial(fit.mantissa, centred_mantissa(x))), fraction);
 }
+
+#endif
 
 /// h/Q of a pipe's friction, and by how much dh/dQ exceeds it.
 struct Friction {
@@ -97,7 +112,7 @@ struct PowerFriction {
         const Vector secant = hn::Mul(
             read(pipes.resistance),
             pipes.exponent == 2.0 ? size
-                                  : power(fits, fits.hazen_williams, hn::Max(size, all(1e-100))));
+                                  : power(fits, fits.hazen_williams, hn::Max(size, all(1e-38))));
         return {secant, hn::Mul(all(pipes.exponent - 1.0), secant)};
     }
 };
@@ -142,6 +157,20 @@ struct DarcyFriction {
     }
 };
 
+HWY_INLINE hn::Vec<Bits> bits_of(Vector x) { return hn::BitCast(Bits{}, x); }
+
+/// a / b for positive values, at most 13 % too large: a double's bits are nearly its logarithm.
+HWY_INLINE Vector rough_ratio(Vector a, Vector b) {
+    return hn::BitCast(Tag{}, hn::Add(hn::Sub(bits_of(a), bits_of(b)), bits_of(all(1.0))));
+}
+
+/// Likewise √(a / b), within 9 %, and exact where they are equal.
+HWY_INLINE Vector rough_root_of_ratio(Vector a, Vector b) {
+    return hn::BitCast(
+        Tag{}, hn::Add(hn::Sub(hn::ShiftRight<1>(bits_of(a)), hn::ShiftRight<1>(bits_of(b))),
+                       bits_of(all(1.0))));
+}
+
 /// The law of pipes in series at their flows.
 struct SeriesLoss {
     HWY_INLINE SeriesLoss() : loss(all(0.0)), size(loss), secant(loss), curvature(loss) {}
@@ -150,12 +179,10 @@ struct SeriesLoss {
     Vector size;  ///< the sum of the losses' sizes
     Vector secant, curvature;
 
-    /// Returns the pipe's loss. Where next to nothing flows, its slope is taken at `idle_flow`.
+    /// Returns the pipe's loss. Its slope is taken at `rate`.
     template <class Law, class Read>
     HWY_INLINE Vector add(const Law& law, const PipeCoefficients& pipes, Read read, Vector flow,
-                          Vector idle_flow) {
-        const Vector rate = hn::IfThenElse(hn::Lt(hn::Abs(flow), all(1e-9)),
-                                           hn::Max(idle_flow, hn::Abs(flow)), hn::Abs(flow));
+                          Vector rate) {
         const Friction friction = law(pipes, read, rate);
         const Vector minor = hn::Mul(read(pipes.minor), rate);
         const Vector own_secant = hn::Add(friction.secant, hn::Add(minor, read(pipes.linear)));
@@ -175,17 +202,23 @@ struct SeriesLoss {
         // other exponents too, and less 1.5 for a drop against the flow. Losses in series that
         // oppose each other are as hard to move as if they added up.
         const Vector reach = hn::CopySign(size, loss);
-        const Vector ratio = hn::Div(hn::Mul(hn::Add(drop, hn::Sub(reach, loss)), reach),
-                                     hn::MulAdd(reach, reach, all(1e-200)));
-        const Vector against = hn::IfThenElseZero(hn::Lt(ratio, all(0.0)), all(1.5));
-        return hn::MulAdd(curvature, hn::Max(hn::Sub(hn::Sqrt(hn::Abs(ratio)), against), all(0.0)),
-                          secant);
+        const Vector target = hn::Add(drop, hn::Sub(reach, loss));
+        const Vector root = rough_root_of_ratio(hn::Abs(target), hn::Max(size, all(1e-100)));
+        const Vector against =
+            hn::IfThenElseZero(hn::Lt(hn::Mul(target, reach), all(0.0)), all(1.5));
+        return hn::MulAdd(curvature, hn::Max(hn::Sub(root, against), all(0.0)), secant);
     }
 };
 
-/// The flow at which the slope of an idle pipe is taken, as a share of its typical flow.
-constexpr double idle_share(Slope slope) {
-    return slope == Slope::chord || slope == Slope::exact ? 0.0 : 0.1;
+/// The size of flow at which a pipe's slope is taken: see Slope.
+template <bool WakesIdle>
+HWY_INLINE Vector rate_of(Vector flow, [[maybe_unused]] Vector typical_flow) {
+    if constexpr (WakesIdle) {
+        return hn::IfThenElse(hn::Lt(hn::Abs(flow), hn::Mul(all(1e-7), typical_flow)),
+                              hn::Mul(all(0.1), typical_flow), hn::Abs(flow));
+    } else {
+        return hn::Abs(flow);
+    }
 }
 
 }  // namespace headrace::detail::HWY_NAMESPACE

@@ -13,28 +13,30 @@ ReducedSolver::ReducedSolver(const Network& network, const SteadyOptions& option
       skeleton_(network.model(), NetworkAccess::topology(network)),
       outflows_(skeleton_.nodes.size()),
       core_({&network, &skeleton_.core, skeleton_.links}, outflows_, options),
-      mode_(network.link_count(), LinkMode::open),
+      mode_(network.link_count()),
       regime_(network.link_count(), Regime::open),
-      beyond_(network.node_count()) {
+      beyond_(network.node_count()),
+      pivots_(skeleton_.chain_direction.size()) {
     const std::size_t links = skeleton_.links.size();
     core_state_.head.resize(skeleton_.nodes.size());
     core_state_.tanks.resize(skeleton_.core.tanks.size());
     core_state_.flow.resize(links);
     core_state_.setting.resize(links);
-    core_state_.mode.resize(links, LinkMode::open);
+    core_state_.mode.resize(links);
     core_state_.regime.resize(links, Regime::open);
     cut_off_nodes_.reserve(network.node_count());
     for (Index link = 0; link < links; ++link) {
         core_state_.setting[link] = core_.command(link).setting;
+        core_state_.mode[link] = core_.command(link).mode;
         if (!std::holds_alternative<Pipe>(network.model().links[skeleton_.links[link]].element)) {
             settable_.push_back(link);
         }
     }
     for (Index link = 0; link < mode_.size(); ++link) {
         if (skeleton_.places[link].kind == PlaceKind::dormant) {
-            mode_[link] = LinkMode::closed;
             regime_[link] = Regime::closed;
         }
+        mode_[link] = network.model().links[link].mode;
     }
 
     LinkArrays& arrays = core_.link_arrays();
@@ -42,6 +44,11 @@ ReducedSolver::ReducedSolver(const Network& network, const SteadyOptions& option
     const Topology& whole = NetworkAccess::topology(network);
     for (const Skeleton::Branch& branch : skeleton_.branches) {
         arrays.branches.direction[branch.slot] = whole.to[branch.link] == branch.node ? 1.0 : -1.0;
+        if (const Link& link = network.model().links[branch.link]; valve_type(link)) {
+            setting_.resize(mode_.size());
+            setting_[branch.link] = initial_command(link).setting;
+            branch_valves_.push_back(branch.link);
+        }
         reload(branch.link);
     }
     for (std::size_t chain = 0; chain < skeleton_.chain_direction.size(); ++chain) {
@@ -54,18 +61,25 @@ ReducedSolver::ReducedSolver(const Network& network, const SteadyOptions& option
 }
 
 void ReducedSolver::reload(Index link) {
+    has_pivots_ = false;
     const Skeleton::Place place = skeleton_.places[link];
     if (place.kind == PlaceKind::core) {
         core_.reload(place.index);
     } else if (place.kind == PlaceKind::branch) {
         const Model& model = network_->model();
-        core_.link_arrays().branches.pipes.load(model.options, place.index,
-                                                std::get<Pipe>(model.links[link].element));
+        PipeCoefficients& pipes = core_.link_arrays().branches.pipes;
+        if (const auto* pipe = std::get_if<Pipe>(&model.links[link].element)) {
+            pipes.load(model.options, place.index, *pipe);
+        } else {
+            load_valve(model, std::get<Valve>(model.links[link].element),
+                       {mode_[link], setting_[link]}, pipes, place.index);
+        }
         forget_demands();  // the twigs' losses are worked out with them
     }
 }
 
 void ReducedSolver::reload() {
+    has_pivots_ = false;
     core_.reload();
     for (const Skeleton::Branch& branch : skeleton_.branches) {
         reload(branch.link);
@@ -73,26 +87,48 @@ void ReducedSolver::reload() {
     forget_demands();
 }
 
+/// Returns false if the skeleton cannot follow.
+bool ReducedSolver::take_mode(Index link, LinkMode mode) {
+    const Skeleton::Place place = skeleton_.places[link];
+    const bool is_single =
+        place.kind == PlaceKind::core && place.index >= skeleton_.chain_direction.size();
+    if (!is_single && (mode == LinkMode::closed) != (place.kind == PlaceKind::dormant)) {
+        return false;
+    }
+    mode_[link] = mode;
+    has_pivots_ = has_pivots_ && is_single;
+    if (place.kind == PlaceKind::core) {
+        core_state_.mode[place.index] = mode;
+    } else {
+        reload(link);
+    }
+    return true;
+}
+
 bool ReducedSolver::take_commands(const StateData& state) {
-    constexpr std::size_t block = 64;
+    constexpr std::size_t block = 256;
     for (std::size_t first = 0; first < mode_.size(); first += block) {
         const std::size_t count = std::min(block, mode_.size() - first);
         if (std::memcmp(&mode_[first], &state.mode[first], count) == 0) {
             continue;
         }
         for (std::size_t link = first; link < first + count; ++link) {
-            const Skeleton::Place place = skeleton_.places[link];
-            const LinkMode mode = state.mode[link];
-            if (place.kind == PlaceKind::core && place.index >= skeleton_.chain_direction.size()) {
-                core_state_.mode[place.index] = mode;
-            } else if ((mode == LinkMode::closed) != (place.kind == PlaceKind::dormant)) {
+            if (mode_[link] != state.mode[link] && !take_mode(to_index(link), state.mode[link])) {
                 return false;
             }
-            mode_[link] = mode;
         }
     }
     for (const Index link : settable_) {
-        core_state_.setting[link] = state.setting[skeleton_.links[link]];
+        const double setting = state.setting[skeleton_.links[link]];
+        has_pivots_ =
+            has_pivots_ && (link >= pivots_.size() || setting == core_state_.setting[link]);
+        core_state_.setting[link] = setting;
+    }
+    for (const Index link : branch_valves_) {
+        if (setting_[link] != state.setting[link]) {
+            setting_[link] = state.setting[link];
+            reload(link);
+        }
     }
     return true;
 }
@@ -113,21 +149,51 @@ bool ReducedSolver::gather_demands(std::span<const double> demands) {
     return evaluate_twigs(arrays);
 }
 
+void ReducedSolver::choose_pivots() {
+    constexpr double typical_friction_factor = 0.02;
+    const BranchArrays& arrays = core_.link_arrays().branches;
+    const PipeCoefficients& last_pipes = core_.laws().pipes();
+    const auto resistance = [&](const PipeCoefficients& pipes, std::size_t at) {
+        return (pipes.wall.empty() ? 1.0 : typical_friction_factor) * pipes.resistance[at] +
+               pipes.minor[at];
+    };
+    for (std::size_t chain = 0; chain < pivots_.size(); ++chain) {
+        pivots_[chain] = {skeleton_.links[chain], no_index, skeleton_.chain_direction[chain]};
+    }
+    std::size_t slice = 0;
+    for (const Skeleton::Branch& branch : skeleton_.branches) {
+        if (branch.slot < skeleton_.slice_starts.front()) {
+            continue;
+        }
+        slice += branch.slot >= skeleton_.slice_starts[slice + 1] ? 1 : 0;
+        const std::size_t chain = slice * widest_vector + branch.slot % widest_vector;
+        Pivot& pivot = pivots_[chain];
+        const double best = pivot.slot == no_index ? resistance(last_pipes, chain)
+                                                   : resistance(arrays.pipes, pivot.slot);
+        if (resistance(arrays.pipes, branch.slot) > best) {
+            pivot = {branch.link, branch.slot, arrays.direction[branch.slot]};
+        }
+    }
+    has_pivots_ = true;
+}
+
 void ReducedSolver::gather(const StateData& state) {
     core_state_.solved = state.solved;
     core_state_.has_undetermined = state.has_undetermined;
     std::ranges::transform(skeleton_.nodes, core_state_.head.begin(),
                            [&](Index node) { return state.head[node]; });
     const std::span<const Index> links{skeleton_.links};
-    const std::span<const double> direction{skeleton_.chain_direction};
     const std::span<const double> flow{state.flow};
     const std::span<const Regime> regime{state.regime};
     const std::span<double> core_flow{core_state_.flow};
     const std::span<Regime> core_regime{core_state_.regime};
-    for (std::size_t link = 0; link < direction.size(); ++link) {
-        core_flow[link] = direction[link] * flow[links[link]];
+    const std::span<const double> carried{core_.link_arrays().branches.demand};
+    for (std::size_t chain = 0; chain < pivots_.size(); ++chain) {
+        const Pivot pivot = pivots_[chain];
+        core_flow[chain] = pivot.direction * flow[pivot.link] -
+                           carried[std::min<std::size_t>(pivot.slot, carried.size() - 1)];
     }
-    for (std::size_t link = direction.size(); link < links.size(); ++link) {
+    for (std::size_t link = pivots_.size(); link < links.size(); ++link) {
         core_flow[link] = flow[links[link]];
         core_regime[link] = regime[links[link]];
     }
@@ -194,6 +260,10 @@ std::optional<SolveReport> ReducedSolver::solve(StateData& state, std::span<cons
     has_demands_ = has_demands_ || gather_demands(demands);
     if (!has_demands_) {
         return std::nullopt;
+    }
+    if (!has_pivots_) {
+        core_.sync_commands(core_state_);
+        choose_pivots();
     }
     gather(state);
     SolveReport report = core_.solve(core_state_, storage);

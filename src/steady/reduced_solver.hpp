@@ -39,8 +39,19 @@ public:
     [[nodiscard]] std::span<const Index> cut_off_nodes() const { return cut_off_nodes_; }
 
 private:
+    /// The pipe of a chain that resists most. When demands change, its flow changes least, so a
+    /// solve
+    /// starts from that.
+    struct Pivot {
+        Index link = 0;          ///< in the model
+        Index slot = no_index;   ///< none for the chain's last pipe
+        double direction = 1.0;  ///< -1 if it points against the chain
+    };
+
+    [[nodiscard]] bool take_mode(Index link, LinkMode mode);
     [[nodiscard]] bool take_commands(const StateData& state);
     [[nodiscard]] bool gather_demands(std::span<const double> demands);
+    void choose_pivots();
     void gather(const StateData& state);
     void spread(StateData& state);
     void spread_cut_off(StateData& state);
@@ -53,9 +64,13 @@ private:
     // By link of the model.
     std::vector<LinkMode> mode_;   // of the last state that was accepted
     std::vector<Regime> regime_;   // where no gate says otherwise
+    std::vector<double> setting_;  // of the valves in branches; empty if there are none
+    std::vector<Index> branch_valves_;
     std::vector<Index> settable_;  // the core's links that are no pipes
     std::vector<double> beyond_;   // by node of the model: its demand and that of its branches
     std::vector<Index> cut_off_nodes_;
+    std::vector<Pivot> pivots_;
+    bool has_pivots_ = false;
     bool has_demands_ = false;
 };
 

@@ -72,7 +72,10 @@ private:
         const std::vector<std::uint8_t> commanded = commanded_links(model);
         for (Index link = 0; link < model.links.size(); ++link) {
             const auto* pipe = std::get_if<Pipe>(&model.links[link].element);
-            const bool is_plain = pipe != nullptr && !pipe->check_valve && commanded[link] == 0;
+            const bool is_passive = pipe != nullptr
+                                        ? !pipe->check_valve
+                                        : valve_type(model.links[link]) == ValveType::tcv;
+            const bool is_plain = is_passive && commanded[link] == 0;
             if (is_plain && model.links[link].mode == LinkMode::closed) {
                 continue;
             }
@@ -267,6 +270,12 @@ Skeleton::Skeleton(const Model& model, const Topology& whole) : places(model.lin
         core.pressure_valves.push_back(places[link].index);
     }
     core.index_links();
+}
+
+Index Skeleton::chain_of(Index slot) const {
+    const auto later = static_cast<std::size_t>(std::ranges::upper_bound(slice_starts, slot) -
+                                                slice_starts.begin());
+    return later == 0 ? no_index : to_index((later - 1) * widest_vector + slot % widest_vector);
 }
 
 }  // namespace headrace::detail

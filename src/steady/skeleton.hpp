@@ -8,6 +8,7 @@
 namespace headrace::detail {
 
 /// A network without its trees and chains of plain pipes, which is about a third of its nodes.
+/// A throttle control valve counts as a pipe.
 ///
 /// With fixed demands, a pipe in a dead-end tree (a twig) carries the demand beyond it. A chain of
 /// pipes in series becomes one link of the core, whose flow is that of the chain's last pipe; each
@@ -46,6 +47,9 @@ struct Skeleton {
     /// for each member of its longest. This lists where the slices start, and where the last ends.
     std::vector<Index> slice_starts;
     std::vector<Place> places;  ///< by link of the model
+
+    /// The chain that a slot belongs to; no_index for a twig's.
+    [[nodiscard]] Index chain_of(Index slot) const;
 };
 
 }  // namespace headrace::detail

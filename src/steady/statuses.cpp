@@ -130,6 +130,9 @@ void Statuses::bound_at_tank(const TankState& tank, WhenFull when_full, const It
 
 Regime Statuses::wish(const Context& context, const Gate& gate, const Iterate& iterate) {
     const Regime regime = iterate.regime[gate.link];
+    if (!gate.may_switch()) {
+        return gate.max_flow == 0.0 ? Regime::closed : Regime::open;
+    }
     const bool throttles = regime == Regime::holds_head || regime == Regime::holds_flow;
     return wanted(
         gate, iterate,

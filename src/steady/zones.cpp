@@ -95,6 +95,8 @@ void Zones::split(std::span<const Gate> gates) {
             }
         }
     });
+    is_sound_ = false;
+    sound_regimes_.resize(gates.size());
     zones_.reserve(part_count_);
     forced_.reserve(2 * gates.size());
 }
@@ -106,6 +108,10 @@ Index Zones::far_part(const Gate& gate, Index part) const {
 void Zones::resolve(std::span<const Gate> gates, const Outflows& outflows, Iterate& iterate) {
     const View view{gates, &outflows, &iterate};
     forced_.clear();
+    const auto regime_of = [&](const Gate& gate) { return iterate.regime[gate.link]; };
+    if (is_sound_ && std::ranges::equal(gates, sound_regimes_, {}, regime_of)) {
+        return;
+    }
     // Each round opens a link or ends its throttling, and none starts it, so the rounds end.
     for (bool changed = true; changed;) {
         settle_claims(view);
@@ -134,6 +140,8 @@ void Zones::resolve(std::span<const Gate> gates, const Outflows& outflows, Itera
     for (const Index part : zone_parts_) {
         cut_off_nodes_.insert(cut_off_nodes_.end(), nodes_in_[part].begin(), nodes_in_[part].end());
     }
+    is_sound_ = zone_parts_.empty() && self_grounded_.empty() && iterate.surroundings.empty();
+    std::ranges::transform(gates, sound_regimes_.begin(), regime_of);
 }
 
 void Zones::settle_claims(const View& view) {

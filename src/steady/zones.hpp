@@ -101,6 +101,11 @@ private:
     std::vector<Index> cut_off_nodes_;
     std::vector<Index> self_grounded_;
     std::vector<Index> forced_;
+
+    // Whether the last regimes, by gate, join every node to a source. Then they need no second
+    // look.
+    bool is_sound_ = false;
+    std::vector<Regime> sound_regimes_;
 };
 
 }  // namespace headrace::detail

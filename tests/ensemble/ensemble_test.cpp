@@ -1,7 +1,11 @@
 #include <unistd.h>
 
+#include <map>
+
+#include "support/audit.hpp"
 #include "support/command.hpp"
 #include "support/pipeline.hpp"
+#include "support/random_network.hpp"
 
 namespace headrace::test {
 namespace {
@@ -160,6 +164,93 @@ TEST_F(Command, EnsembleExampleGivesTheSameBitsOnTwoRanks) {
     ASSERT_EQ(run("ensemble_mpi", "'" HEADRACE_TOWN "'", launcher), 0) << err;
     EXPECT_EQ(out, serial);
 #endif
+}
+
+/// Such scenarios run in SIMD lanes. Every third one also changes a pipe, and every fourth a
+/// demand.
+void vary_demands_and_pipes(const Network& network, Scenario& scenario) {
+    for (double& factor : scenario.demand_factors()) {
+        factor = 3.0 * scenario.random().uniform();
+    }
+    const LinkId last{static_cast<std::uint32_t>(network.link_count() - 1)};
+    if (scenario.index() % 3 == 0 && std::holds_alternative<Pipe>(network[last].element)) {
+        scenario.apply(SetDiameter{last, 0.1 + 0.2 * scenario.random().uniform()});
+    }
+    if (scenario.index() % 4 == 0) {
+        scenario.apply(SetDemand{{1}, 0.002});
+    }
+}
+
+TEST(Ensemble, SteadyScenariosOfRandomNetworksPassTheAuditInAnyCompany) {
+    std::size_t audited = 0;
+    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+        Model model = random_network(seed);
+        model.options.demand.pressure_driven = false;
+        const Network network{model};
+        const auto states_of = [&](std::size_t first, std::size_t count) {
+            std::map<std::size_t, State> states;
+            run_ensemble(
+                network, SteadyRuns{}, {.count = count, .first = first, .seed = seed, .threads = 1},
+                [&](Scenario& scenario) { vary_demands_and_pipes(network, scenario); },
+                [](const State& state, Scenario&) { return state; },
+                [&](std::size_t index, State state) { states.emplace(index, std::move(state)); });
+            return states;
+        };
+        const auto together = states_of(0, 11);
+        for (const auto& [index, state] : states_of(4, 2)) {
+            ASSERT_TRUE(std::ranges::equal(state.flows(), together.at(index).flows())) << seed;
+        }
+        // The audit excuses a valve that cannot hold its setting if it is told of it.
+        RunSummary excuses;
+        for (const Link& link : model.links) {
+            excuses.diagnostics.push_back(
+                {.problem = Problem::setting_not_held, .element = link.id});
+        }
+        for (const auto& [index, state] : together) {
+            if (index % 3 != 0) {
+                ASSERT_EQ(audit(network, state, excuses), "") << seed << ' ' << index;
+                ++audited;
+            }
+        }
+    }
+    EXPECT_GT(audited, 2000U);
+}
+
+TEST(Ensemble, SteadyScenariosAgreeWithSolvesOfTheWholeGraph) {
+    constexpr SolverOptions tight{.accuracy = 1e-8, .head_tolerance = 1e-7};
+    Model cut_in_two = generate_network({.junctions = 200});
+    for (const std::uint32_t link : {0U, 1U, 40U, 41U, 42U}) {
+        cut_in_two.links[link].mode = LinkMode::closed;
+    }
+    for (const Network& network : {read_inp(HEADRACE_TOWN), Network{cut_in_two}}) {
+        const auto results = [&](bool reduce) {
+            std::vector<double> values;
+            const EnsembleSummary summary = run_ensemble(
+                network, SteadyRuns{{.solver = tight, .reduce = reduce}},
+                {.count = 21, .threads = 2},
+                [&](Scenario& scenario) { vary_demands_and_pipes(network, scenario); },
+                [](const State& state, Scenario&) { return state; },
+                [&](std::size_t, const State& state) {
+                    for (const auto part : {state.heads(), state.flows(), state.demands()}) {
+                        values.insert(values.end(), part.begin(), part.end());
+                    }
+                });
+            EXPECT_EQ(summary.succeeded, 21U);
+            return values;
+        };
+        EXPECT_THAT(results(true),
+                    ::testing::Pointwise(::testing::NanSensitiveDoubleNear(1e-6), results(false)));
+    }
+}
+
+TEST(Ensemble, OnOneThreadAStopTakesEffectAtTheNextScenario) {
+    std::stop_source source;
+    const EnsembleSummary summary = run_ensemble(
+        Pipeline{}.network(), SteadyRuns{},
+        {.count = 100, .threads = 1, .stop = source.get_token()}, [](Scenario&) {},
+        [](const State&, Scenario&) { return 0; },
+        [&](std::size_t index, int) { static_cast<void>(index == 10 && source.request_stop()); });
+    EXPECT_EQ(summary.succeeded, 11U);
 }
 
 }  // namespace

@@ -79,5 +79,26 @@ TEST(Reduction, BranchesOfACutOffZoneAreUnserved) {
     EXPECT_EQ(run.flow("4"), 0.0);
 }
 
+TEST(Reduction, AThrottleValveInAChainFollowsItsCommands) {
+    const Network network = network_of(
+        "[RESERVOIRS]|R 60|S 10|[JUNCTIONS]|A 0|B 0 1|C 0 2|D 0|E 0|[PIPES]|1 R A 100 200 100|2 A "
+        "B 100 200 100|"
+        "3 C D 100 200 100|4 E S 100 200 100|[VALVES]|V C B 150 TCV 5 1|W D E 150 TCV 8 1");
+    SteadySolver reduced{network, {.solver = exacting}};
+    SteadySolver whole{network, {.solver = exacting, .reduce = false}};
+    State state{network};
+    State expected{network};
+    for (const LinkId valve : {network.link("V"), network.link("W")}) {
+        for (const Action& action : {Action{valve, 1e6}, Action{valve, LinkMode::open},
+                                     Action{valve, LinkMode::closed}, Action{valve, 30.0}}) {
+            state.apply(action);
+            expected.apply(action);
+            ASSERT_TRUE(reduced.solve(state).converged());
+            ASSERT_TRUE(whole.solve(expected).converged());
+            expect_same_solution(state, expected);
+        }
+    }
+}
+
 }  // namespace
 }  // namespace headrace::test

@@ -39,18 +39,24 @@ class OrderedWork {
 public:
     using Task = std::function<void(std::size_t index)>;
 
-    explicit OrderedWork(const EnsembleOptions& options);
+    /// A thread describes a batch of consecutive scenarios, and then evaluates them.
+    struct Tasks {
+        Task describe, evaluate;
+    };
+
+    OrderedWork(const EnsembleOptions& options, std::size_t batch_size);
 
     [[nodiscard]] std::size_t slots() const;
 
-    /// `make_task()` is called once on each thread. What a task throws fails its scenario; anything
-    /// else that is thrown ends the ensemble.
-    [[nodiscard]] EnsembleSummary run(const std::function<Task()>& make_task,
+    /// `make_tasks()` is called once on each thread. What a task throws fails its scenario;
+    /// anything else that is thrown ends the ensemble.
+    [[nodiscard]] EnsembleSummary run(const std::function<Tasks()>& make_tasks,
                                       const Task& deliver) const;
 
 private:
     const EnsembleOptions* options_;
     unsigned threads_;
+    std::size_t batch_size_;
 };
 
 /// Counts a failure, and tells of it.
@@ -78,19 +84,27 @@ EnsembleSummary run_ensemble(const Network& network, const Runs& runs,
                              const EnsembleOptions& options, const Describe& describe,
                              const Evaluate& evaluate,
                              Reduce&& reduce) {  // NOLINT(cppcoreguidelines-missing-std-forward)
-    const detail::OrderedWork work{options};
+    using Worker = typename Runs::Worker;
+    const detail::OrderedWork work{options, Worker::batch_size()};
     std::vector<std::optional<detail::EnsembleResult<Runs, Evaluate>>> results(work.slots());
-    const auto make_task = [&] {
-        return [&, worker = std::make_shared<typename Runs::Worker>(network, runs),
-                scenario =
-                    detail::ScenarioAccess::make(network.node_count())](std::size_t index) mutable {
-            detail::ScenarioAccess::reset(scenario, options.seed, index);
-            describe(scenario);
-            results[index % results.size()].emplace(evaluate(worker->prepare(scenario), scenario));
-            worker->check();
-        };
+    const auto make_tasks = [&]() -> detail::OrderedWork::Tasks {
+        const auto worker = std::make_shared<Worker>(network, runs);
+        const auto batch = std::make_shared<std::vector<Scenario>>(
+            Worker::batch_size(), detail::ScenarioAccess::make(network.node_count()));
+        return {[&, worker, batch](std::size_t index) {
+                    Scenario& scenario = (*batch)[index % batch->size()];
+                    detail::ScenarioAccess::reset(scenario, options.seed, index);
+                    describe(scenario);
+                    worker->enlist(scenario);
+                },
+                [&, worker, batch](std::size_t index) {
+                    Scenario& scenario = (*batch)[index % batch->size()];
+                    results[index % results.size()].emplace(
+                        evaluate(worker->prepare(scenario), scenario));
+                    worker->check();
+                }};
     };
-    return work.run(make_task, [&](std::size_t index) {
+    return work.run(make_tasks, [&](std::size_t index) {
         if (auto& result = results[index % results.size()]) {
             reduce(index, std::move(*result));
         }

@@ -2,6 +2,7 @@
 
 // The three kinds of run that an ensemble can be made of.
 
+#include <memory>
 #include <optional>
 
 #include "headrace/ensemble/scenario.hpp"
@@ -41,22 +42,34 @@ struct TransientRuns {
 
 namespace detail {
 
-// One per thread. `prepare` gives a scenario's subject, and `check` throws if that failed.
+// One per thread. It is shown up to `batch_size()` consecutive scenarios by `enlist`. Then, for
+// each in turn, `prepare` gives the subject, and `check` throws if that failed.
 
 class SteadyWorker {
 public:
     SteadyWorker(const Network& network, const SteadyRuns& runs);
+    SteadyWorker(const SteadyWorker&) = delete;
+    SteadyWorker(SteadyWorker&&) = delete;
+    SteadyWorker& operator=(const SteadyWorker&) = delete;
+    SteadyWorker& operator=(SteadyWorker&&) = delete;
+    ~SteadyWorker();
+
+    [[nodiscard]] static std::size_t batch_size();
+    void enlist(const Scenario& scenario);
     [[nodiscard]] const State& prepare(const Scenario& scenario);
     static void check() {}
 
 private:
-    SteadySolver solver_;
-    State start_;
-    State state_;
-    std::vector<Edit> undo_;
+    class Parts;
+    std::unique_ptr<Parts> parts_;
 };
 
-class ExtendedWorker {
+struct UnbatchedWorker {
+    [[nodiscard]] static std::size_t batch_size() { return 1; }
+    static void enlist(const Scenario& /*scenario*/) {}
+};
+
+class ExtendedWorker : public UnbatchedWorker {
 public:
     ExtendedWorker(const Network& network, const ExtendedRuns& runs);
     [[nodiscard]] ExtendedPeriod& prepare(const Scenario& scenario);
@@ -67,7 +80,7 @@ private:
     Snapshot start_;
 };
 
-class TransientWorker {
+class TransientWorker : public UnbatchedWorker {
 public:
     TransientWorker(Network network, const TransientRuns& runs)
         : network_(std::move(network)), options_(runs.options) {}
