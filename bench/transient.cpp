@@ -2,7 +2,9 @@
 
 #include <benchmark/benchmark.h>
 
+#include <array>
 #include <headrace/headrace.hpp>
+#include <memory>
 
 #include "scalar_characteristics.hpp"
 
@@ -19,7 +21,8 @@ void count_points(benchmark::State& state, std::size_t points) {
         benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
 }
 
-void library_steps(benchmark::State& state, GridPolicy grid, double length) {
+void library_steps(benchmark::State& state, FrictionPolicy friction, GridPolicy grid,
+                   double length) {
     Model model;
     NodeId end = model.add_reservoir("source", {.head = 200.0, .depth = 200.0});
     for (std::size_t pipe = 0; pipe < pipe_count; ++pipe) {
@@ -29,12 +32,40 @@ void library_steps(benchmark::State& state, GridPolicy grid, double length) {
     }
     const LinkId valve = model.add_valve("valve", end, model.add_reservoir("outlet", {}),
                                          {.diameter = 0.5, .setting = 12000.0});
-    Transient transient{Network{model}, {.grid = grid, .friction = FrictionPolicy::unsteady}};
+    Transient transient{Network{model}, {.grid = grid, .friction = friction}};
     transient.add(Closure{valve});
     while (state.KeepRunning()) {
         transient.step();
     }
     count_points(state, transient.summary().grid_points);
+}
+
+/// The least that any step must do: read and write both waves at every point.
+#if defined(__x86_64__) && defined(__GLIBC__)
+[[gnu::target_clones("avx512f", "avx2", "default")]]
+#endif
+void stream(double* __restrict forward, double* __restrict backward, std::size_t count) {
+    for (std::size_t point = 0; point < count; ++point) {
+        forward[point] += 1.0;
+        backward[point] += 1.0;
+    }
+}
+
+/// Laid out and traversed as the library does it.
+void streaming_steps(benchmark::State& state) {
+    constexpr std::size_t stride = 256;
+    struct alignas(4096) Waves {
+        std::array<double, pipe_count * stride + stride> forward, backward;
+    };
+    const auto waves = std::make_unique<Waves>();
+    for (bool backwards = false; state.KeepRunning(); backwards = !backwards) {
+        for (std::size_t count = 0; count < pipe_count; ++count) {
+            const std::size_t first = stride * (backwards ? pipe_count - 1 - count : count);
+            stream(&waves->forward[first], &waves->backward[first], stride);
+        }
+        benchmark::ClobberMemory();
+    }
+    count_points(state, pipe_count * (reach_count + 1));
 }
 
 void scalar_steps(benchmark::State& state) {
@@ -51,12 +82,18 @@ void scalar_steps(benchmark::State& state) {
 int main(int argc, char** argv) {
     benchmark::Initialize(&argc, argv);
     constexpr double length = 10.0 * reach_count;
-    benchmark::RegisterBenchmark("transient/headrace", library_steps, GridPolicy::adjust_wave_speed,
+    benchmark::RegisterBenchmark("transient/streaming-limit", streaming_steps);
+    benchmark::RegisterBenchmark("transient/headrace-quasi-steady", library_steps,
+                                 FrictionPolicy::quasi_steady, GridPolicy::adjust_wave_speed,
                                  length);
+    benchmark::RegisterBenchmark("transient/headrace", library_steps, FrictionPolicy::unsteady,
+                                 GridPolicy::adjust_wave_speed, length);
     benchmark::RegisterBenchmark("transient/headrace-linear", library_steps,
-                                 GridPolicy::linear_interpolation, length + 5.0);
+                                 FrictionPolicy::unsteady, GridPolicy::linear_interpolation,
+                                 length + 5.0);
     benchmark::RegisterBenchmark("transient/headrace-cubic", library_steps,
-                                 GridPolicy::cubic_interpolation, length + 5.0);
+                                 FrictionPolicy::unsteady, GridPolicy::cubic_interpolation,
+                                 length + 5.0);
     benchmark::RegisterBenchmark("transient/scalar-baseline", scalar_steps);
     benchmark::RunSpecifiedBenchmarks();
     benchmark::Shutdown();

@@ -1,4 +1,4 @@
-foreach(example IN ITEMS calibrate_roughness custom_link_law ensemble quickstart)
+foreach(example IN ITEMS calibrate_roughness custom_link_law ensemble quickstart solver_variants)
   headrace_add_program(${example} SOURCES ${example}.cpp)
 endforeach()
 

@@ -7,6 +7,7 @@ find_package(Threads REQUIRED)
 find_package(SuiteSparse REQUIRED COMPONENTS AMD OPTIONAL_COMPONENTS CHOLMOD KLU)
 
 add_library(headrace
+  benchmark/variants.cpp
   calibration/calibrator.cpp
   calibration/fit.cpp
   calibration/station_formulas.cpp
@@ -19,6 +20,7 @@ add_library(headrace
   control/sensor.cpp
   control/simple_controls.cpp
   control/threshold.cpp
+  core/crew.cpp
   core/diagnostics.cpp
   core/reductions.cpp
   core/time.cpp
@@ -94,6 +96,7 @@ add_library(headrace
   steady/lane_solver.cpp
   steady/link_laws.cpp
   steady/newton_iteration.cpp
+  steady/newton_options.cpp
   steady/nodal_system.cpp
   steady/outflows.cpp
   steady/pipe_coefficients.cpp
@@ -102,6 +105,7 @@ add_library(headrace
   steady/skeleton.cpp
   steady/solver.cpp
   steady/statuses.cpp
+  steady/step_trials.cpp
   steady/tangent_system.cpp
   steady/zones.cpp
   transient/elastic_pipes.cpp
@@ -161,7 +165,7 @@ if(HEADRACE_BUILD_COMMAND)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3 REQUIRED)
   headrace_add_program(headrace_command
-    SOURCES cli/commands.cpp cli/main.cpp cli/sites.cpp cli/surge.cpp
+    SOURCES cli/bench.cpp cli/commands.cpp cli/main.cpp cli/sites.cpp cli/surge.cpp
     LIBRARIES CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
   target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(headrace_command PRIVATE HEADRACE_VERSION="${PROJECT_VERSION}")

@@ -29,6 +29,7 @@ headrace_add_program(headrace_tests
     steady/reduction_test.cpp
     steady/sensitivity_test.cpp
     steady/valves_test.cpp
+    steady/variants_test.cpp
     studies/studies_test.cpp
     support/audit.cpp
     support/helpers.cpp
@@ -47,7 +48,7 @@ target_compile_definitions(headrace_tests PRIVATE
   HEADRACE_TOWN="${PROJECT_SOURCE_DIR}/examples/town.inp")
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(headrace_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
-add_dependencies(headrace_tests headrace_command custom_link_law quickstart
+add_dependencies(headrace_tests headrace_command custom_link_law quickstart solver_variants
   calibrate_roughness ensemble study_digital_twin study_energy_recovery study_local_tanks study_pressure_control study_steep_main)
 if(TARGET ensemble_mpi)
   add_dependencies(headrace_tests ensemble_mpi)

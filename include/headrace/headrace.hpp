@@ -2,6 +2,7 @@
 
 // The whole public interface.
 
+#include "headrace/benchmark/variants.hpp"
 #include "headrace/calibration/calibrator.hpp"
 #include "headrace/calibration/station_formulas.hpp"
 #include "headrace/control/demand_feed.hpp"

@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <map>
-#include <nlohmann/json.hpp>
 
 #include "headrace/io/csv.hpp"
 #include "headrace/io/csv_table.hpp"
@@ -58,13 +56,6 @@ void write_supply(const Network& network, const SupplyAccount& supply,
         }
     }
     table.finish();
-}
-
-template <class Work>
-Seconds time_of(const Work& work) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    return std::chrono::steady_clock::now() - start;
 }
 
 }  // namespace
@@ -140,30 +131,6 @@ int run(const Job& job, const std::filesystem::path& out) {
     csv.finish();
     fmt::print("results:    {}, {}\n", (out / "nodes.csv").string(), (out / "links.csv").string());
     return 0;
-}
-
-int bench(const Job& job, int repeat) {
-    Seconds read = Seconds::max();
-    Seconds solve = Seconds::max();
-    RunSummary summary;
-    for (int round = 0; round < repeat; ++round) {
-        std::optional<Network> network;
-        read = std::min(read, time_of([&] { network = job.read(); }));
-        solve = std::min(
-            solve, time_of([&] {
-                summary = ExtendedPeriod{network.value(), job.options(network.value())}.run();
-            }));
-    }
-    const nlohmann::ordered_json figures{{"read_s", read.count()},
-                                         {"solve_s", solve.count()},
-                                         {"steps", summary.steps},
-                                         {"iterations", summary.iterations},
-                                         {"converged", summary.converged()}};
-    fmt::print("{}\n", figures.dump());
-    if (!summary.converged()) {
-        print_diagnostics(summary.diagnostics);
-    }
-    return summary.converged() ? 0 : exit_failed_solve;
 }
 
 }  // namespace headrace::cli

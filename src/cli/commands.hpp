@@ -32,7 +32,6 @@ struct Job {
 [[nodiscard]] int run(const Job& job, const std::filesystem::path& out);
 [[nodiscard]] int sites(const Job& job, const SiteOptions& options,
                         const std::filesystem::path& out);
-[[nodiscard]] int bench(const Job& job, int repeat);
 
 /// Says where the rows are, and returns the exit code.
 [[nodiscard]] int report_failed_run(std::string_view cause, const std::filesystem::path& out);

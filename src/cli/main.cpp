@@ -6,7 +6,7 @@
 #include <malloc.h>
 #endif
 
-#include "cli/commands.hpp"
+#include "cli/bench.hpp"
 #include "cli/surge.hpp"
 
 namespace {
@@ -155,8 +155,14 @@ int dispatch(int argc, char** argv) {
     CLI::App* bench = app.add_subcommand(
         "bench", "Time reading and simulating, and print the best times as JSON");
     add_job_options(*bench, job);
-    int repeat = 5;
-    bench->add_option("--repeat", repeat, "Number of cold runs")
+    bench->get_option("network")->description("EPANET input file, or a folder of them");
+    cli::BenchJob bench_job;
+    bench->add_option("--variant", bench_job.variants, "Solver variants to compare")
+        ->check(CLI::IsMember(cli::variant_names()))
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    bench->add_flag("--table", bench_job.as_table, "Print a table instead of JSON");
+    bench->add_option("--repeat", bench_job.repeat, "Number of cold runs")
         ->check(CLI::Range(1, 1'000'000))
         ->capture_default_str();
 
@@ -172,7 +178,7 @@ int dispatch(int argc, char** argv) {
         if (surge->parsed()) {
             return cli::surge(job.read(), surge_job, out);
         }
-        return run->parsed() ? cli::run(job, out) : cli::bench(job, repeat);
+        return run->parsed() ? cli::run(job, out) : cli::bench(job, bench_job);
     } catch (const Error& error) {
         cli::print_diagnostics(error.diagnostics());
         return cli::exit_bad_input;

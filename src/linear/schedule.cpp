@@ -156,6 +156,11 @@ std::optional<Schedule> make_schedule(const NodalPattern& pattern, std::span<con
     std::vector<Index> order = rank;
     sort_by(order, [&](Index column) { return columns.degree(column); });
     sort_by(order, [&](Index column) { return columns.level[column]; });
+    // AMD puts each subtree together, so a large graph is worked through piece by piece, in cache.
+    constexpr Index piece_size = 2048;
+    if (pattern.size > piece_size) {
+        sort_by(order, [](Index column) { return column / piece_size; });
+    }
     const std::vector<bool> in_crown = crown_of(columns, rank, ports);
     sort_by(order, [&](Index column) { return in_crown[column] ? 1U : 0U; });
 

@@ -22,7 +22,7 @@ bool is_large(double change, double inflow) {
 
 TankCoupling::TankCoupling(const Network& network)
     : topology_(&NetworkAccess::topology(network)),
-      trial_(network),
+      trial_(topology_->tanks.empty() ? nullptr : std::make_unique<State>(network)),
       area_(topology_->tanks.size()),
       start_(area_),
       out_(area_),
@@ -57,7 +57,7 @@ double TankCoupling::stiffness() const {
 /// Moves the trial's levels by one explicit step, and solves with demands and commands unchanged.
 bool TankCoupling::try_step(GradientMethod& method, Seconds step, std::span<double> inflow,
                             std::size_t& iterations) {
-    StateData& trial = StateAccess::data(trial_);
+    StateData& trial = StateAccess::data(*trial_);
     for (std::size_t tank = 0; tank < area_.size(); ++tank) {
         const TankShape& shape = topology_->tanks[tank].shape;
         TankState& content = trial.tanks[tank];
@@ -67,7 +67,7 @@ bool TankCoupling::try_step(GradientMethod& method, Seconds step, std::span<doub
         content.empty = content.empty && content.volume == shape.min_volume();
         trial.head[content.node] = shape.head(content.volume);
     }
-    const SolveReport report = method.solve(trial_);
+    const SolveReport report = method.solve(*trial_);
     iterations += static_cast<std::size_t>(report.iterations);
     std::ranges::transform(trial.tanks, inflow.begin(),
                            [&](const TankState& content) { return trial.outflow[content.node]; });
@@ -145,7 +145,7 @@ bool TankCoupling::choose_implicit_tanks(GradientMethod& method, const State& st
                             is_large(out_[tank], start_[tank]) && (may_reverse || unstable));
     }
     if (has_suspect) {
-        StateAccess::data(trial_) = data;
+        StateAccess::data(*trial_) = data;
         if (try_step(method, step, first_, iterations) &&
             try_step(method, step, second_, iterations)) {
             judge_trials(unstable, records);
@@ -159,7 +159,7 @@ double TankCoupling::level_error(Seconds step) const {
     double worst = 0.0;
     for (std::size_t tank = 0; tank < area_.size(); ++tank) {
         if (implicit_[tank] != 0 && start_[tank] != 0.0) {
-            const double inflow = StateAccess::data(trial_).outflow[topology_->tanks[tank].node];
+            const double inflow = StateAccess::data(*trial_).outflow[topology_->tanks[tank].node];
             const double left = std::clamp(inflow / start_[tank], 0.0, 1.0);
             worst = std::max(worst,
                              left * (1.0 - left) * std::abs(inflow) * step.count() / area_[tank]);
@@ -173,10 +173,10 @@ const State* TankCoupling::solve_implicit(GradientMethod& method, const State& s
     for (std::size_t tank = 0; tank < area_.size(); ++tank) {
         scratch_[tank] = implicit_[tank] != 0 ? area_[tank] / step.count() : 0.0;
     }
-    StateAccess::data(trial_) = StateAccess::data(state);
-    const SolveReport report = method.solve(trial_, scratch_);
+    StateAccess::data(*trial_) = StateAccess::data(state);
+    const SolveReport report = method.solve(*trial_, scratch_);
     iterations += static_cast<std::size_t>(report.iterations);
-    return report.converged() ? &trial_ : nullptr;
+    return report.converged() ? trial_.get() : nullptr;
 }
 
 }  // namespace headrace::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -46,7 +47,7 @@ private:
     void judge_trials(bool unstable, std::span<TankRecord> records);
 
     const Topology* topology_;
-    State trial_;
+    std::unique_ptr<State> trial_;  // none without tanks
     // By tank.
     std::vector<double> area_;    // m²; 0 while the tank spills
     std::vector<double> start_;   // m³/s of inflow now

@@ -55,7 +55,7 @@ void consider(Event& first, const Event& event) {
 
 TimeLoop::TimeLoop(Network network, SimulationOptions options)
     : method_(std::move(network),
-              {options.solver, std::move(options.linear_solver), options.reduce}),
+              {options.solver, std::move(options.linear_solver), std::move(options.newton)}),
       topology_(&NetworkAccess::topology(method_.network())),
       times_(effective_times(method_.network().model().options.time, options.duration)),
       controls_(method_.network().model(), *topology_),

@@ -14,7 +14,10 @@ SteadyOptions completed(SteadyOptions options, const Model& model) {
     std::vector<Diagnostic> findings;
     validate_solver_options(*options.solver, findings);
     throw_errors(std::move(findings));
-    options.reduce = options.reduce && is_scheduled(options.linear_solver);
+    NewtonOptions& newton = options.newton;
+    newton.reduce = newton.reduce && is_scheduled(options.linear_solver) &&
+                    newton.linearisation == Linearisation::chord && !newton.step_rule &&
+                    !newton.starting_guess;
     return options;
 }
 
@@ -92,7 +95,12 @@ SolveReport GradientMethod::solve(State& state, std::span<const double> storage)
     }
     was_reduced_ = report.has_value();
     if (!was_reduced_) {
-        report = whole().solve(data, storage);
+        const auto guess = [&](std::span<double> flows) {
+            options_.newton.starting_guess(network_, state, flows);
+        };
+        report = whole().solve(
+            data, storage,
+            options_.newton.starting_guess ? NewtonIteration::Guess{std::cref(guess)} : nullptr);
     }
     if (report->outcome != SolveOutcome::singular && report->outcome != SolveOutcome::not_finite) {
         outflows_.store(data, cut_off_nodes());

@@ -60,7 +60,9 @@ public:
     }
 
 private:
-    [[nodiscard]] bool can_reduce() const { return options_.reduce && !outflows_.has_laws(); }
+    [[nodiscard]] bool can_reduce() const {
+        return options_.newton.reduce && !outflows_.has_laws();
+    }
 
     Network network_;
     SteadyOptions options_;

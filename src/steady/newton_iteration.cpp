@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/reductions.hpp"
+#include "headrace/core/detail/require.hpp"
 #include "steady/convergence.hpp"
 
 namespace headrace::detail {
@@ -47,6 +48,10 @@ NewtonIteration::NewtonIteration(const Scope& scope, Outflows& outflows,
       outflows_(&outflows),
       statuses_(scope),
       system_(*topology_, options.linear_solver),
+      slope_(options.newton.linearisation == Linearisation::chord ? Slope::chord : Slope::tangent),
+      trials_(options.newton.step_rule ? std::make_unique<StepTrials>(options.newton.step_rule,
+                                                                      *topology_, laws_, outflows)
+                                       : nullptr),
       mode_(scope.link_count()),
       setting_(scope.link_count()),
       inflow_(scope.node_count()),
@@ -115,6 +120,16 @@ void NewtonIteration::load(const StateData& state) {
     seen_.assign(1, statuses_.signature(iterate_));
 }
 
+void NewtonIteration::take_guess(const Guess& guess) {
+    LinkArrays& links = iterate_.links;
+    links.base_flow = links.flow;
+    guess(std::span{links.base_flow}.first(mode_.size()));
+    for (std::size_t link = 0; link < mode_.size(); ++link) {
+        require(std::isfinite(links.base_flow[link]), "a starting guess must give finite flows");
+        links.flow[link] = links.conducts[link] != 0.0 ? links.base_flow[link] : links.flow[link];
+    }
+}
+
 /// Takes up heads and regimes that did not come from a Newton step.
 void NewtonIteration::restart(Slope slope) {
     system_.constrain(statuses_, iterate_, storage_);
@@ -170,19 +185,19 @@ const OutflowFit& NewtonIteration::fit_outflows() {
 /// With the links linearised, the heads minimise a convex function, whose slope along the step is
 /// the outflows' excess work less (1 - share) xᵀAx. Stopping near where that is zero keeps Newton's
 /// method from jumping back and forth across a steep outflow law.
-void NewtonIteration::search_line() {
+double NewtonIteration::search_line() {
     constexpr double near_enough = 0.1;
     const auto work_at = [this](double share) {
         return outflows_->try_step(iterate_.head, system_.head_change(), share);
     };
     const OutflowWork full = work_at(1.0);
     if (!(full.excess > 0.0)) {
-        return;
+        return 1.0;
     }
     // A zone with only flat laws takes a wild step, and must not be left far beyond their corners.
     const bool wild = largest_size(system_.head_change()) > wild_head_change;
     if (!wild && full.excess <= near_enough * full.linear) {
-        return;  // xᵀAx is at least the outflows' own part
+        return 1.0;  // xᵀAx is at least the outflows' own part
     }
     const double work = system_.work(iterate_.links);
     const double most_slope = wild ? 0.0 : near_enough * work;
@@ -197,10 +212,24 @@ void NewtonIteration::search_line() {
         slope = work_at(share).excess - (1.0 - share) * work;
     }
     steep_ = steep_ || share < 0.1;
+    return share;
+}
+
+/// Returns the share that is left of the step.
+double NewtonIteration::shorten_step(int iteration) {
+    const double share =
+        trials_ ? trials_->choose_share(iteration, iterate_, system_) : search_line();
+    if (trials_) {
+        outflows_->try_step(iterate_.head, system_.head_change(), share);
+    }
+    if (share == 1.0) {
+        return share;
+    }
     system_.shorten(share);
     LinkArrays& links = iterate_.links;
     std::ranges::transform(links.flow, links.base_flow, links.base_flow.begin(),
                            [=](double flow, double base) { return flow + share * (base - flow); });
+    return share;
 }
 
 /// The flows and heads of a wild iterate would make the next one wilder once links have switched.
@@ -218,7 +247,7 @@ void NewtonIteration::tame() {
     }
 }
 
-bool NewtonIteration::take_step(const StateData& state) {
+bool NewtonIteration::take_step(const StateData& state, int iteration) {
     outflows_->start_equations(system_.surplus(), system_.ground(), steep_);
     add_surrounding_inflow(system_.surplus());
     std::ranges::transform(iterate_.surroundings.admittance, system_.ground(),
@@ -231,7 +260,7 @@ bool NewtonIteration::take_step(const StateData& state) {
     if (!system_.solve(iterate_, mass_tolerance(), 10.0 * residuals_.total_flow + 0.1)) {
         return false;
     }
-    search_line();
+    const double share = shorten_step(iteration);
     system_.move_held_flows(iterate_.links.base_flow);
     const auto change = system_.head_change();
     std::ranges::transform(iterate_.head, change, iterate_.head.begin(), std::plus{});
@@ -244,6 +273,10 @@ bool NewtonIteration::take_step(const StateData& state) {
     }
     flow_change_ = move_flows(iterate_.links);
     gone_wild_ = gone_wild_ || flow_change_.sum > residuals_.total_flow;
+    if (trials_) {
+        flow_change_.sum /=
+            std::min(share, 1.0);  // a damped step is small without the error being so
+    }
     const double largest_change = largest_size(change);
     iterate_.flow_noise = 8.0 * std::numeric_limits<double>::epsilon() *
                           std::min(largest_change, 100.0) / least_slope;
@@ -311,8 +344,9 @@ bool NewtonIteration::review() {
     return changed;
 }
 
-SolveOutcome NewtonIteration::iterate(const StateData& state, SolveReport& report) {
-    restart(state.solved ? Slope::tangent : Slope::secant);
+SolveOutcome NewtonIteration::iterate(const StateData& state, Slope first_slope,
+                                      SolveReport& report) {
+    restart(first_slope);
     int waited = 0;
     while (std::isfinite(residuals_.flow) && outflows_->are_finite()) {
         if (report.iterations == options_.max_iterations) {
@@ -323,7 +357,7 @@ SolveOutcome NewtonIteration::iterate(const StateData& state, SolveReport& repor
                                             : SolveOutcome::unsettled_status;
         }
         ++report.iterations;
-        if (!take_step(state)) {
+        if (!take_step(state, report.iterations)) {
             return SolveOutcome::singular;
         }
         const bool eager = review_ == Review::every_iteration;
@@ -331,7 +365,7 @@ SolveOutcome NewtonIteration::iterate(const StateData& state, SolveReport& repor
             restart(Slope::tangent);
             continue;
         }
-        linearise(Slope::chord);
+        linearise(slope_);
         const bool settled = is_settled(report);
         ++waited;
         const bool astray = waited >= longest_wait ||
@@ -380,11 +414,16 @@ void NewtonIteration::store(StateData& state) {
     }
 }
 
-SolveReport NewtonIteration::solve(StateData& state, std::span<const double> storage) {
+SolveReport NewtonIteration::solve(StateData& state, std::span<const double> storage,
+                                   const Guess& guess) {
     storage_ = storage;
     load(state);
+    if (guess) {
+        take_guess(guess);
+    }
     SolveReport report;
-    report.outcome = iterate(state, report);
+    const bool forgets_start = !state.solved && !guess && slope_ == Slope::chord;
+    report.outcome = iterate(state, forgets_start ? Slope::secant : Slope::tangent, report);
     if (!report.converged()) {
         fit_outflows();
         name_worst(report);

@@ -13,19 +13,22 @@
 #include <vector>
 
 #include "headrace/steady/solver.hpp"
-#include "steady/nodal_system.hpp"
+#include "steady/step_trials.hpp"
 
 namespace headrace::detail {
 
 class NewtonIteration {
 public:
+    using Guess = std::function<void(std::span<double> flows)>;
+
     /// The network and the outflows must outlive it. The options' `solver` must be set.
     NewtonIteration(const Scope& scope, Outflows& outflows, const SteadyOptions& options);
 
     /// `storage` is empty, or has each tank's surface area over a time step (m²/s). Where that is
     /// positive, the tank's head is not given but moves with its inflow: an implicit Euler step.
     /// Of the state, only heads, flows and regimes are written.
-    [[nodiscard]] SolveReport solve(StateData& state, std::span<const double> storage);
+    [[nodiscard]] SolveReport solve(StateData& state, std::span<const double> storage,
+                                    const Guess& guess = nullptr);
 
     /// The arrays are read at every later solve.
     void set_surroundings(const Surroundings& surroundings) {
@@ -88,16 +91,19 @@ private:
     void linearise(Slope slope);
     void add_surrounding_inflow(std::span<double> inflow) const;
     void measure_drops();
-    void search_line();
+    void take_guess(const Guess& guess);
+    [[nodiscard]] double search_line();
+    [[nodiscard]] double shorten_step(int iteration);
     [[nodiscard]] double mass_tolerance() const;
     [[nodiscard]] bool meets_laws() const;
     void tame();
-    [[nodiscard]] bool take_step(const StateData& state);
+    [[nodiscard]] bool take_step(const StateData& state, int iteration);
     const OutflowFit& fit_outflows();
     [[nodiscard]] bool is_settled(SolveReport& report);
     [[nodiscard]] bool is_balanced(SolveReport& report);
     [[nodiscard]] bool review();
-    [[nodiscard]] SolveOutcome iterate(const StateData& state, SolveReport& report);
+    [[nodiscard]] SolveOutcome iterate(const StateData& state, Slope first_slope,
+                                       SolveReport& report);
     void name_worst(SolveReport& report) const;
     void store(StateData& state);
 
@@ -109,6 +115,8 @@ private:
     Outflows* outflows_;
     Statuses statuses_;
     NodalSystem system_;
+    Slope slope_;                         // after a step
+    std::unique_ptr<StepTrials> trials_;  // only for a step rule of the user's
 
     std::vector<LinkMode> mode_;  // the commands that the laws and gates stand at
     std::vector<double> setting_;

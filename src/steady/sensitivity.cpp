@@ -40,7 +40,7 @@ SteadyOptions tightened(const Network& network, SteadyOptions options) {
     tight.head_tolerance = std::min(tight.head_tolerance, 1e-7);
     tight.max_iterations = std::max(tight.max_iterations, 200);
     options.solver = options.solver.value_or(tight);
-    options.reduce = false;  // derivatives are wanted of every pipe
+    options.newton = {.reduce = false};  // derivatives are wanted of every pipe
     return options;
 }
 

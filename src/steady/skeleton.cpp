@@ -92,32 +92,41 @@ private:
         }
     }
 
-    /// Generation by generation, so that consecutive twigs do not wait for each other.
+    /// Generation by generation, so that consecutive twigs do not wait for each other; and window
+    /// by
+    /// window, so that they stay close in memory.
     void strip_twigs() {
         std::vector<Index> leaves;
-        leaves.reserve(joints_.size());
         const auto note_leaf = [&](Index node) {
-            if (joints_[node].degree == 1 && !joints_[node].stays) {
+            if (joints_[node].degree == 1 && !joints_[node].stays && !joints_[node].is_gone) {
                 leaves.push_back(node);
             }
         };
-        for (Index node = 0; node < joints_.size(); ++node) {
-            note_leaf(node);
-        }
-        for (std::size_t next = 0; next < leaves.size();
-             ++next) {  // NOLINT(modernize-loop-convert)
-            Joint& leaf = joints_[leaves[next]];
-            if (leaf.degree == 0) {
-                continue;  // the last node of a tree that is joined to nothing
+        for (std::size_t first = 0; first < joints_.size(); first += 4 * sorting_window) {
+            leaves.clear();
+            for (std::size_t node = first;
+                 node < std::min(first + 4 * sorting_window, joints_.size()); ++node) {
+                note_leaf(to_index(node));
             }
-            const Index parent = whole_->other_end(leaf.link_bits, leaves[next]);
-            leaf.is_gone = true;
-            add_branch(
-                {leaves[next], parent, leaf.link_bits, to_index(skeleton_->branches.size())});
-            --joints_[parent].degree;
-            joints_[parent].link_bits ^= leaf.link_bits;
-            note_leaf(parent);
+            for (std::size_t next = 0; next < leaves.size();
+                 ++next) {  // NOLINT(modernize-loop-convert)
+                // The last node of a tree that is joined to nothing has no link left.
+                if (joints_[leaves[next]].degree > 0) {
+                    note_leaf(strip(leaves[next]));
+                }
+            }
         }
+    }
+
+    /// Returns the parent.
+    Index strip(Index node) {
+        Joint& leaf = joints_[node];
+        const Index parent = whole_->other_end(leaf.link_bits, node);
+        leaf.is_gone = true;
+        add_branch({node, parent, leaf.link_bits, to_index(skeleton_->branches.size())});
+        --joints_[parent].degree;
+        joints_[parent].link_bits ^= leaf.link_bits;
+        return parent;
     }
 
     void add_branch(const Skeleton::Branch& branch) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <thread>
 #include <utility>
 
 #include "headrace/elements/pipe_laws.hpp"
@@ -60,14 +61,16 @@ ElasticPipes::ElasticPipes(const Network& network, const State& start,
             add(network.model(), plan, options);
         }
     }
-    const PointArray zeros(array_size_ + 2 * widest_vector);
-    waves_ = {zeros, zeros, zeros, zeros};
+    share_out(options.threads > 0 ? options.threads : std::thread::hardware_concurrency());
+    waves_ = Waves{array_size_};
+    // Short pipes gain more if each sweep starts where finish() has just ended.
+    alternates_ = point_count_ > 64 * entries_.size();
     for (Index entry = 0; entry < entries_.size(); ++entry) {
         start_at_rest(network.model(), start, entry);
     }
     if (options.pipe_envelopes) {
-        lowest_.assign(zeros.size(), std::numeric_limits<double>::max());
-        highest_.assign(zeros.size(), std::numeric_limits<double>::lowest());
+        lowest_.assign(array_size_, std::numeric_limits<double>::max());
+        highest_.assign(array_size_, std::numeric_limits<double>::lowest());
         widen_envelopes(waves_, lowest_, highest_);
     }
 }
@@ -85,7 +88,7 @@ void ElasticPipes::add(const Model& model, const PipeGrid& plan, const Transient
                         .length = pipe.length});
 
     PipeSweep& sweep = sweeps_.emplace_back();
-    sweep.first = to_index(array_size_ - 1);  // the first inner point starts a vector
+
     sweep.reaches = to_index(plan.reaches);
     if (plan.treatment == PipeTreatment::interpolated) {
         const bool cubic = options.grid == GridPolicy::cubic_interpolation && plan.reaches >= 3;
@@ -103,8 +106,30 @@ void ElasticPipes::add(const Model& model, const PipeGrid& plan, const Transient
         sweep.leaks = sweep.leak_exponent == 1.0 ? Leak::linear : Leak::power;
     }
     point_count_ += plan.reaches + 1;
-    // Room for the points, one more beyond this pipe's end, and two before the next one's start.
-    array_size_ += (plan.reaches + 3 + widest_vector - 1) / widest_vector * widest_vector;
+}
+
+/// Gives each thread its pipes, and each pipe its place in the arrays.
+void ElasticPipes::share_out(unsigned threads) {
+    constexpr std::size_t least_share = 25'000;  // points
+    const std::size_t count =
+        std::max<std::size_t>(std::min<std::size_t>(threads, point_count_ / least_share), 1);
+    std::size_t points = 0;
+    shares_.resize(1);
+    for (Index index = 0; index < sweeps_.size(); ++index) {
+        PipeSweep& sweep = sweeps_[index];
+        if ((points + sweep.reaches / 2) * count > shares_.size() * point_count_ && index > 0) {
+            shares_.push_back({index});
+            array_size_ += 2 * widest_vector;  // a pass reads that far into its neighbours
+        }
+        shares_.back().end = index + 1;
+        points += sweep.reaches + 1;
+        sweep.first = to_index(array_size_ - 1);  // the first inner point starts a vector
+        // Room for the points, one more beyond this pipe's end, and two before the next one's
+        // start.
+        array_size_ += padded_size(sweep.reaches + 3);
+    }
+    array_size_ += 2 * widest_vector;
+    crew_ = Crew{static_cast<unsigned>(shares_.size())};
 }
 
 /// Matches a Q + b Q|Q| to the model's formula, in value and slope, at this u. Fitted at a pipe's
@@ -139,9 +164,9 @@ void ElasticPipes::set_point(const PipeSweep& sweep, std::size_t point, double h
 /// Cubic interpolation reaches one point past each end.
 void ElasticPipes::extend_ends(const PipeSweep& sweep) {
     const std::size_t last = sweep.first + sweep.reaches;
-    for (PointArray* wave : {&waves_.forward, &waves_.backward}) {
-        (*wave)[sweep.first - 1] = 2.0 * (*wave)[sweep.first] - (*wave)[sweep.first + 1];
-        (*wave)[last + 1] = 2.0 * (*wave)[last] - (*wave)[last - 1];
+    for (const std::span<double> wave : {std::span{waves_.forward}, std::span{waves_.backward}}) {
+        wave[sweep.first - 1] = 2.0 * wave[sweep.first] - wave[sweep.first + 1];
+        wave[last + 1] = 2.0 * wave[last] - wave[last - 1];
     }
 }
 
@@ -231,53 +256,66 @@ void ElasticPipes::start_at_rest(const Model& model, const State& start, Index i
 }
 
 bool ElasticPipes::sweep(std::span<double> supply) {
-    const bool any_cavity = sweep_pipes(sweeps_, waves_, ++steps_ % 2 == 0);
+    ++steps_;
+    crew_.run([this](unsigned member) {
+        Share& share = shares_[member];
+        share.has_cavity =
+            sweep_pipes(std::span{sweeps_}.subspan(share.first, share.end - share.first), waves_,
+                        alternates_ && steps_ % 2 == 0);
+    });
     auto sweep = sweeps_.begin();
     for (const Entry& entry : entries_) {
         supply[entry.from] += sweep->arriving_start * entry.admittance;
         supply[entry.to] += sweep->arriving_end * entry.admittance;
         ++sweep;
     }
-    return any_cavity;
+    return std::ranges::any_of(shares_, &Share::has_cavity);
+}
+
+inline void ElasticPipes::finish_pipe(const Model& model, std::span<const double> head,
+                                      Index index) {
+    Entry& entry = entries_[index];
+    const PipeSweep& sweep = sweeps_[index];
+    const double start_head = head[entry.from];
+    const double end_head = head[entry.to];
+    const double at_start = start_head - sweep.arriving_start;
+    const double at_end = sweep.arriving_end - end_head;
+    if (const double peak = std::max(std::abs(at_start), std::abs(at_end));
+        peak > entry.refit_flow) {
+        fit_friction(model, index, peak);
+    }
+    set_point(sweep, 0, start_head, at_start);
+    set_point(sweep, sweep.reaches, end_head, at_end);
+    if (sweep.interpolation == Interpolation::cubic) {
+        extend_ends(sweep);
+    }
+    entry.start_flow = at_start * entry.admittance;
+    entry.end_flow = at_end * entry.admittance;
 }
 
 void ElasticPipes::finish(const Model& model, std::span<const double> head) {
-    Index index = 0;
-    for (Entry& entry : entries_) {
-        const PipeSweep& sweep = sweeps_[index];
-        const double at_start = head[entry.from] - sweep.arriving_start;
-        const double at_end = sweep.arriving_end - head[entry.to];
-        if (const double peak = std::max(std::abs(at_start), std::abs(at_end));
-            peak > entry.refit_flow) {
-            fit_friction(model, index, peak);
+    crew_.run([&](unsigned member) {
+        const Share share = shares_[member];
+        for (Index index = share.end; index-- > share.first;) {
+            finish_pipe(model, head, index);
         }
-        set_point(sweep, 0, head[entry.from], at_start);
-        set_point(sweep, sweep.reaches, head[entry.to], at_end);
-        if (sweep.interpolation == Interpolation::cubic) {
-            extend_ends(sweep);
+        for (Index index = share.first; steps_ % steps_per_review == 0 && index < share.end;
+             ++index) {
+            review_friction(model, index);
         }
-        entry.start_flow = at_start * entry.admittance;
-        entry.end_flow = at_end * entry.admittance;
-        ++index;
-    }
-    if (steps_ % steps_per_review == 0) {
-        review_friction(model);
-    }
+    });
     if (!lowest_.empty()) {
         widen_envelopes(waves_, lowest_, highest_);
     }
 }
 
-void ElasticPipes::review_friction(const Model& model) {
-    for (Index index = 0; index < entries_.size(); ++index) {
-        const Entry& entry = entries_[index];
-        const double at_ends =
-            std::max(std::abs(entry.start_flow), std::abs(entry.end_flow)) / entry.admittance;
-        const double peak =
-            std::max({peak_flow(sweeps_[index], waves_), at_ends, least_fitted_flow});
-        if (std::abs(peak - entry.fitted_flow) > refit_share * entry.fitted_flow) {
-            fit_friction(model, index, peak);
-        }
+void ElasticPipes::review_friction(const Model& model, Index index) {
+    const Entry& entry = entries_[index];
+    const double at_ends =
+        std::max(std::abs(entry.start_flow), std::abs(entry.end_flow)) / entry.admittance;
+    const double peak = std::max({peak_flow(sweeps_[index], waves_), at_ends, least_fitted_flow});
+    if (std::abs(peak - entry.fitted_flow) > refit_share * entry.fitted_flow) {
+        fit_friction(model, index, peak);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "core/crew.hpp"
 #include "core/index.hpp"
 #include "transient/grid_plan.hpp"
 #include "transient/pipe_kernel.hpp"
@@ -66,7 +67,9 @@ private:
     void set_point(const PipeSweep& sweep, std::size_t point, double head, double flow);
     [[nodiscard]] double head_at(const PipeSweep& sweep, std::size_t point) const;
     [[nodiscard]] double flow_at(Index entry, std::size_t point) const;
-    void review_friction(const Model& model);
+    void finish_pipe(const Model& model, std::span<const double> head, Index index);
+    void review_friction(const Model& model, Index index);
+    void share_out(unsigned threads);
     void extend_ends(const PipeSweep& sweep);
     [[nodiscard]] double volume_per_head(Index entry) const {
         return 2.0 * time_step_ * entries_[entry].admittance;
@@ -80,6 +83,16 @@ private:
     std::size_t point_count_ = 0;
     std::size_t array_size_ = widest_vector;
     std::size_t steps_ = 0;
+    bool alternates_ = false;  // whether every other sweep runs backwards
+
+    /// Consecutive pipes that one thread works on.
+    struct Share {
+        Index first = 0, end = 0;
+        bool has_cavity = false;
+    };
+
+    std::vector<Share> shares_;
+    Crew crew_;
     Waves waves_;
     PointArray lowest_;  // empty without envelopes
     PointArray highest_;

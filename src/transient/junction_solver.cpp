@@ -29,7 +29,8 @@ JunctionSolver::JunctionSolver(JunctionModel part, const ElasticPipes& pipes, co
                                const Ports& ports, const TransientOptions& options)
     : port_of_(std::move(part.port_of)),
       link_of_(std::move(part.link_of)),
-      method_(Network{std::move(part.model)}, {.solver = step_options, .reduce = false}),
+      method_(Network{std::move(part.model)},
+              {.solver = step_options, .newton = {.reduce = false}}),
       state_(method_.network()),
       topology_(&NetworkAccess::topology(method_.network())),
       time_step_(options.time_step.count()),

@@ -46,9 +46,65 @@ HWY_INLINE double arriving(const double* end, double courant) {
     }
 }
 
+/// A vector of points, and those that lie one and two places to either side.
+struct Stencil {
+    Vector far_before, before, own, after, far_after;
+};
+
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+
+/// Reads along an array that is being overwritten behind it. A load that straddles two cache lines
+/// is slow, and at this width all unaligned ones do, so the neighbours are shifted in.
+class Reader {
+public:
+    HWY_INLINE explicit Reader(const double* first)
+        : earlier_(hn::Load(tag, first - widest_vector)), own_(hn::Load(tag, first)) {}
+
+    HWY_INLINE Stencil next(const double* at) {
+        const Vector later = hn::Load(tag, at + widest_vector);
+        const Stencil points{from<6>(earlier_, own_), from<7>(earlier_, own_), own_,
+                             from<1>(own_, later), from<2>(own_, later)};
+        earlier_ = own_;
+        own_ = later;
+        return points;
+    }
+
+private:
+    template <int Lane>
+    HWY_INLINE static Vector from(Vector low, Vector high) {
+        return Vector{_mm512_castsi512_pd(_mm512_maskz_alignr_epi64(
+            0xFF, _mm512_castpd_si512(high.raw), _mm512_castpd_si512(low.raw), Lane))};
+    }
+
+    Vector earlier_, own_;
+};
+
+#else
+
+/// Reads along an array that is being overwritten behind it.
+class Reader {
+public:
+    HWY_INLINE explicit Reader(const double* first)
+        : far_before_(hn::LoadU(tag, first - 2)), before_(hn::LoadU(tag, first - 1)) {}
+
+    HWY_INLINE Stencil next(const double* at) {
+        const Stencil points{far_before_, before_, hn::Load(tag, at), hn::LoadU(tag, at + 1),
+                             hn::LoadU(tag, at + 2)};
+        // With one lane, that point has already been overwritten.
+        far_before_ = hn::Lanes(tag) == 1 ? before_ : hn::LoadU(tag, at + hn::Lanes(tag) - 2);
+        before_ = hn::LoadU(tag, at + hn::Lanes(tag) - 1);
+        return points;
+    }
+
+private:
+    Vector far_before_, before_;
+};
+
+#endif
+
 /// One pipe's pass. It holds plain pointers and copies of the constants, which the stores cannot
 /// alias.
-template <Interpolation Between, Leak Leaks>
+template <Interpolation Between, Leak Leaks, bool Unsteady = true>
 class Pass {
 public:
     // The differences that the unsteady term is made of also hold the last step's friction, so
@@ -74,10 +130,11 @@ public:
         const std::size_t lanes = hn::Lanes(tag);
         const Vector climb = hn::Set(tag, pipe.rise * static_cast<double>(lanes));
         Carried carried{
-            earlier(1),
+            Reader{forward_ + 1}, Reader{backward_ + 1},
             hn::MulAdd(hn::Iota(tag, 1.0), hn::Set(tag, pipe.rise), hn::Set(tag, pipe.elevation)),
             hn::Zero(tag), hn::Set(tag, highest)};
         std::size_t at = 1;
+#pragma GCC unroll 2
         for (; at + lanes <= reaches_; at += lanes) {
             advance<false>(at, carried);
             carried.elevation = hn::Add(carried.elevation, climb);
@@ -94,19 +151,10 @@ public:
 private:
     static constexpr double highest = std::numeric_limits<double>::max();
 
-    /// What a vector needs of the points before it, read before those are overwritten.
-    struct Earlier {
-        Vector forward, backward, far_forward;
-    };
     struct Carried {
-        Earlier earlier;
+        Reader forward, backward;
         Vector elevation, leaked, least_sum;
     };
-
-    HWY_INLINE Earlier earlier(std::size_t at) const {
-        return {hn::LoadU(tag, forward_ + at - 1), hn::LoadU(tag, backward_ + at - 1),
-                hn::LoadU(tag, forward_ + at - 2)};
-    }
 
     /// The value at the foot of a characteristic, from the points as the wave meets them.
     HWY_INLINE Vector foot(Vector far, Vector behind, Vector own, Vector ahead) const {
@@ -129,33 +177,26 @@ private:
 
     template <bool Last>
     HWY_INLINE void advance(std::size_t at, Carried& carried) const {
-        const Earlier before = carried.earlier;
-        const Vector own_forward = hn::LoadU(tag, forward_ + at);
-        const Vector own_backward = hn::LoadU(tag, backward_ + at);
-        const Vector later_forward = hn::LoadU(tag, forward_ + at + 1);
-        const Vector later_backward = hn::LoadU(tag, backward_ + at + 1);
+        const Stencil p = carried.forward.next(forward_ + at);
+        const Stencil m = carried.backward.next(backward_ + at);
         // NOLINTBEGIN(misc-const-correctness): only some instantiations change them
-        Vector forward = foot(before.far_forward, before.forward, own_forward, later_forward);
-        Vector backward =
-            foot(hn::LoadU(tag, backward_ + at + 2), later_backward, own_backward, before.backward);
-        // NOLINTEND(misc-const-correctness)
-        carried.earlier = earlier(at + hn::Lanes(tag));
-        if (hn::Lanes(tag) == 1) {  // then that point has already been overwritten
-            carried.earlier.far_forward = before.forward;
-        }
-
-        // ∂V/∂t + c sign(V) |∂V/∂x| is the change of flow along one of the two characteristics:
-        // the larger change for a positive flow, and the smaller for a negative one.
+        Vector forward = foot(p.far_before, p.before, p.own, p.after);
+        Vector backward = foot(m.far_after, m.after, m.own, m.before);
         const Vector twice_flow = hn::Sub(forward, backward);
-        const Vector downwards = hn::Sub(before.backward, later_backward);
-        const Vector upwards = hn::Sub(before.forward, later_forward);
-        const Vector change =
-            hn::IfThenElse(hn::Lt(twice_flow, hn::Zero(tag)), hn::Min(downwards, upwards),
-                           hn::Max(downwards, upwards));
         const Vector secant =
             hn::MulAdd(hn::Set(tag, quadratic_), hn::Abs(twice_flow), hn::Set(tag, linear_));
-        const Vector loss = hn::MulAdd(hn::Set(tag, unsteady_), change,
-                                       hn::MulAdd(secant, twice_flow, hn::Set(tag, bias_)));
+        Vector loss = hn::MulAdd(secant, twice_flow, hn::Set(tag, bias_));
+        // NOLINTEND(misc-const-correctness)
+        if constexpr (Unsteady) {
+            // ∂V/∂t + c sign(V) |∂V/∂x| is the change of flow along one of the two characteristics:
+            // the larger change for a positive flow, and the smaller for a negative one.
+            const Vector downwards = hn::Sub(m.before, m.after);
+            const Vector upwards = hn::Sub(p.before, p.after);
+            const Vector change =
+                hn::IfThenElse(hn::Lt(twice_flow, hn::Zero(tag)), hn::Min(downwards, upwards),
+                               hn::Max(downwards, upwards));
+            loss = hn::MulAdd(hn::Set(tag, unsteady_), change, loss);
+        }
 
         const Vector sum = hn::Add(forward, backward);
         carried.least_sum = inner<Last>(at, hn::Min(carried.least_sum, sum), carried.least_sum);
@@ -171,8 +212,8 @@ private:
             forward = hn::Sub(forward, sink);
             backward = hn::Sub(backward, sink);
         }
-        hn::StoreU(inner<Last>(at, hn::Sub(forward, loss), own_forward), tag, forward_ + at);
-        hn::StoreU(inner<Last>(at, hn::Add(backward, loss), own_backward), tag, backward_ + at);
+        hn::Store(inner<Last>(at, hn::Sub(forward, loss), p.own), tag, forward_ + at);
+        hn::Store(inner<Last>(at, hn::Add(backward, loss), m.own), tag, backward_ + at);
     }
 
     double* forward_;
@@ -205,14 +246,15 @@ HWY_NOINLINE void separate(PipeSweep& pipe, Waves& waves) {
         hn::StoreU(hn::MulAdd(hn::Set(tag, 2.0), growth, backward), tag, &waves.backward[at]);
         total = hn::Add(total, cavity);
     }
-    pipe.had_cavities = pipe.cavities > 0.0;
-    pipe.cavities = hn::GetLane(hn::SumOfLanes(tag, total));
+    const double earlier = std::exchange(pipe.cavities, hn::GetLane(hn::SumOfLanes(tag, total)));
+    pipe.has_cavities = earlier > 0.0 || pipe.cavities > 0.0;
 }
 
 template <Interpolation Between>
 HWY_INLINE bool sweep_by_leak(PipeSweep& pipe, Waves& waves) {
     if (pipe.leaks == Leak::none) {
-        return Pass<Between, Leak::none>{pipe, waves}.run(pipe);
+        return pipe.unsteady == 0.0 ? Pass<Between, Leak::none, false>{pipe, waves}.run(pipe)
+                                    : Pass<Between, Leak::none>{pipe, waves}.run(pipe);
     }
     return pipe.leaks == Leak::linear ? Pass<Between, Leak::linear>{pipe, waves}.run(pipe)
                                       : Pass<Between, Leak::power>{pipe, waves}.run(pipe);
@@ -231,7 +273,7 @@ bool sweep_all(std::span<PipeSweep> pipes, Waves& waves, bool backwards) {
     bool any_cavity = false;
     for (std::size_t count = 0; count < pipes.size(); ++count) {
         PipeSweep& pipe = pipes[backwards ? pipes.size() - 1 - count : count];
-        if (sweep_one(pipe, waves) || pipe.had_cavities || pipe.cavities > 0.0) {
+        if (sweep_one(pipe, waves) || pipe.has_cavities) {
             separate(pipe, waves);
             any_cavity = any_cavity || pipe.cavities > 0.0;
         }

@@ -19,9 +19,13 @@ using PointArray = AlignedDoubles;
 
 /// All pipes' points, in m.
 struct Waves {
-    PointArray forward;   ///< P
-    PointArray backward;  ///< M
-    PointArray cavity;    ///< its volume times B / (2 dt)
+    explicit Waves(std::size_t size = 0)
+        : forward(size), backward(size), cavity(size), growth(size) {}
+
+    // Half a page apart, or processors take loads from one for clashes with stores to the other.
+    std::vector<double, AlignedAllocator<double, 4096>> forward;         ///< P
+    std::vector<double, AlignedAllocator<double, 4096, 2048>> backward;  ///< M
+    PointArray cavity;  ///< its volume times B / (2 dt)
     /// Of the cavity in the last step. The waves that leave a point are higher than its head by
     /// this much.
     PointArray growth;
@@ -40,7 +44,8 @@ struct PipeSweep {
     std::uint32_t reaches = 0;
     Interpolation interpolation = Interpolation::none;
     Leak leaks = Leak::none;
-    bool had_cavities = false;  ///< before the last step, so that their growth is not yet zero
+    bool has_cavities =
+        false;  ///< or had them before the last step, so that their growth is not yet zero
 
     /// F = u (linear + quadratic |u|) + bias, and in an unsteady flow `unsteady` Δu more.
     double linear = 0.0;

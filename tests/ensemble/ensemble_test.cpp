@@ -226,7 +226,7 @@ TEST(Ensemble, SteadyScenariosAgreeWithSolvesOfTheWholeGraph) {
         const auto results = [&](bool reduce) {
             std::vector<double> values;
             const EnsembleSummary summary = run_ensemble(
-                network, SteadyRuns{{.solver = tight, .reduce = reduce}},
+                network, SteadyRuns{{.solver = tight, .newton = {.reduce = reduce}}},
                 {.count = 21, .threads = 2},
                 [&](Scenario& scenario) { vary_demands_and_pipes(network, scenario); },
                 [](const State& state, Scenario&) { return state; },

@@ -136,8 +136,9 @@ TYPED_TEST(BackEnd, ReportsASingularMatrixAndRecovers) {
 
 TYPED_TEST(BackEnd, SimulatesLikeTheDefault) {
     const Network network = read_inp(HEADRACE_TOWN);
-    const Results usual = simulate(network, {.reduce = false});  // the same equations
-    const Results other = simulate(network, {.linear_solver = TypeParam{}, .reduce = false});
+    const Results usual = simulate(network, {.newton = {.reduce = false}});  // the same equations
+    const Results other =
+        simulate(network, {.linear_solver = TypeParam{}, .newton = {.reduce = false}});
     ASSERT_TRUE(other.summary().converged());
     EXPECT_THAT(other.at(48h).heads(),
                 ::testing::Pointwise(::testing::DoubleNear(1e-6), usual.at(48h).heads()));

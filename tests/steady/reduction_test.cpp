@@ -25,7 +25,7 @@ TEST(Reduction, AgreesWithTheWholeGraphThroughEditsAndClosures) {
         }
         const Network network{model};
         SteadySolver reduced{network, {.solver = exacting}};
-        SteadySolver whole{network, {.solver = exacting, .reduce = false}};
+        SteadySolver whole{network, {.solver = exacting, .newton = {.reduce = false}}};
         State state{network};
         State expected{network};
         Random random{seed};
@@ -85,7 +85,7 @@ TEST(Reduction, AThrottleValveInAChainFollowsItsCommands) {
         "B 100 200 100|"
         "3 C D 100 200 100|4 E S 100 200 100|[VALVES]|V C B 150 TCV 5 1|W D E 150 TCV 8 1");
     SteadySolver reduced{network, {.solver = exacting}};
-    SteadySolver whole{network, {.solver = exacting, .reduce = false}};
+    SteadySolver whole{network, {.solver = exacting, .newton = {.reduce = false}}};
     State state{network};
     State expected{network};
     for (const LinkId valve : {network.link("V"), network.link("W")}) {

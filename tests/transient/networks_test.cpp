@@ -229,5 +229,20 @@ TEST(TransientNetworks, BadOptionsAreNamed) {
         HasSubstr("between the ends"));
 }
 
+TEST(TransientThreads, ChangeNoBitAndSurviveACopy) {
+    const Network network{generate_network({.junctions = 900})};
+    const auto heads_on = [&](unsigned threads) {
+        Transient first{
+            network, {.time_step = 1ms, .friction = FrictionPolicy::unsteady, .threads = threads}};
+        first.add(Closure{*network.links_at({900}).begin()});
+        first.run_until(100ms);
+        EXPECT_GT(first.summary().grid_points, 75'000U);
+        Transient second = first;
+        second.run_until(400ms);
+        return std::vector<double>(second.state().heads().begin(), second.state().heads().end());
+    };
+    EXPECT_EQ(heads_on(3), heads_on(1));
+}
+
 }  // namespace
 }  // namespace headrace::test

@@ -2,6 +2,7 @@
 
 // The three kinds of run that an ensemble can be made of.
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 
@@ -83,7 +84,9 @@ private:
 class TransientWorker : public UnbatchedWorker {
 public:
     TransientWorker(Network network, const TransientRuns& runs)
-        : network_(std::move(network)), options_(runs.options) {}
+        : network_(std::move(network)), options_(runs.options) {
+        options_.threads = std::max(options_.threads, 1U);  // the scenarios already fill the cores
+    }
     [[nodiscard]] Transient& prepare(const Scenario& scenario);
     void check() const;
 

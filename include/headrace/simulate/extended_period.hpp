@@ -24,7 +24,7 @@ struct SimulationOptions {
     std::optional<Seconds> duration{};      ///< none: the model's
     std::optional<SolverOptions> solver{};  ///< replaces all of the model's
     AnyLinearSolver linear_solver{};
-    bool reduce = true;  ///< as in SteadyOptions
+    NewtonOptions newton{};
 };
 
 /// Why a step ends. The list may grow.

@@ -9,6 +9,7 @@
 #include "headrace/linear/linear_solver.hpp"
 #include "headrace/network/network.hpp"
 #include "headrace/network/state.hpp"
+#include "headrace/steady/newton_options.hpp"
 
 namespace headrace {
 
@@ -43,9 +44,7 @@ struct SolveReport {
 struct SteadyOptions {
     std::optional<SolverOptions> solver{};  ///< replaces all of the model's
     AnyLinearSolver linear_solver{};
-    /// Whether trees and chains of plain pipes are taken out before the iteration. That is done
-    /// only with fixed demands and the default linear solver.
-    bool reduce = true;
+    NewtonOptions newton{};
 };
 
 /// Finds heads, flows and link statuses at one instant by the global gradient method.

@@ -47,6 +47,9 @@ struct TransientOptions {
     bool follow_patterns = false;  ///< otherwise demands, heads and speeds stay as at the start
     bool pipe_envelopes = false;   ///< keep the extremes at every grid point, not only at nodes
     std::optional<Seconds> report_step{};  ///< none: every step is a report time
+    /// The most that share the pipes; 0: one per core. Each gets at least 25,000 grid points. The
+    /// results do not depend on it.
+    unsigned threads = 0;
 };
 
 }  // namespace headrace

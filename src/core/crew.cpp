@@ -1,0 +1,79 @@
+#include "core/crew.hpp"
+
+#include <atomic>
+#include <thread>
+#include <vector>
+
+namespace headrace::detail {
+namespace {
+
+/// Waking a sleeping thread takes as long as a job, so each first waits awake for a while.
+void await_change(const std::atomic<unsigned>& value, unsigned old) {
+    for (int tries = 0; tries < 1000 && value.load() == old; ++tries) {
+        std::this_thread::yield();
+    }
+    value.wait(old);
+}
+
+}  // namespace
+
+class Crew::Helpers {
+public:
+    Helpers() = default;
+    Helpers(const Helpers&) = delete;
+    Helpers(Helpers&&) = delete;
+    Helpers& operator=(const Helpers&) = delete;
+    Helpers& operator=(Helpers&&) = delete;
+    ~Helpers() { announce(nullptr, nullptr); }
+
+    void hire(unsigned member) {
+        threads_.emplace_back([this, member] {
+            for (unsigned round = 0; await_change(round_, round), call_ != nullptr; ++round) {
+                call_(job_, member);
+                --busy_;
+                busy_.notify_one();
+            }
+        });
+    }
+
+    void run(const void* job, Call call) {
+        announce(job, call);
+        call(job, 0);
+        for (unsigned busy = busy_; busy != 0; busy = busy_) {
+            await_change(busy_, busy);
+        }
+    }
+
+private:
+    void announce(const void* job, Call call) {
+        job_ = job;
+        call_ = call;
+        busy_ = static_cast<unsigned>(threads_.size());
+        ++round_;
+        round_.notify_all();
+    }
+
+    const void* job_ = nullptr;
+    Call call_ = nullptr;  // none: go home
+    std::atomic<unsigned> round_{0};
+    std::atomic<unsigned> busy_{0};
+    std::vector<std::jthread> threads_;  // last, so that they are joined first
+};
+
+Crew::Crew(unsigned size) : size_(size) {}
+Crew::Crew(Crew&& other) noexcept = default;
+Crew& Crew::operator=(Crew&& other) noexcept = default;
+Crew::~Crew() = default;
+
+void Crew::run_on_all(const void* job, Call call) {
+    if (!helpers_) {
+        auto helpers = std::make_unique<Helpers>();
+        for (unsigned member = 1; member < size_; ++member) {
+            helpers->hire(member);
+        }
+        helpers_ = std::move(helpers);
+    }
+    helpers_->run(job, call);
+}
+
+}  // namespace headrace::detail
