@@ -1,7 +1,9 @@
 #include "core/crew.hpp"
 
 #include <atomic>
+#include <chrono>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace headrace::detail {
@@ -14,6 +16,33 @@ void await_change(const std::atomic<unsigned>& value, unsigned old) {
     }
     value.wait(old);
 }
+
+/// Decides, job by job, whether the helpers take part. It times whole blocks of jobs with all that
+/// the caller does between them, since that is where data from other cores is waited for.
+class Pace {
+public:
+    [[nodiscard]] bool next_is_shared() {
+        const unsigned block = jobs_ / block_size % blocks_per_cycle;
+        if (jobs_++ % block_size == 0) {
+            const Clock::time_point now = Clock::now();
+            const Clock::duration last_block = now - std::exchange(block_start_, now);
+            // Each way has a block to fill the caches, and one that counts.
+            shared_time_ = block == 2 ? last_block : shared_time_;
+            sharing_pays_ = block == 4 ? shared_time_ < last_block : sharing_pays_;
+        }
+        return block < 2 || (block >= 4 && sharing_pays_);
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    static constexpr unsigned block_size = 32;
+    static constexpr unsigned blocks_per_cycle = 64;
+
+    unsigned jobs_ = 0;
+    Clock::time_point block_start_;
+    Clock::duration shared_time_{};
+    bool sharing_pays_ = true;
+};
 
 }  // namespace
 
@@ -37,6 +66,12 @@ public:
     }
 
     void run(const void* job, Call call) {
+        if (!pace_.next_is_shared()) {
+            for (unsigned member = 0; member <= threads_.size(); ++member) {
+                call(job, member);
+            }
+            return;
+        }
         announce(job, call);
         call(job, 0);
         for (unsigned busy = busy_; busy != 0; busy = busy_) {
@@ -53,6 +88,7 @@ private:
         round_.notify_all();
     }
 
+    Pace pace_;
     const void* job_ = nullptr;
     Call call_ = nullptr;  // none: go home
     std::atomic<unsigned> round_{0};

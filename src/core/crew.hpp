@@ -5,6 +5,8 @@
 namespace headrace::detail {
 
 /// Threads that share out many short jobs. They start at the first job, and a copy gets its own.
+/// Where cores are busy, or slow to pass data to each other, the caller is quicker alone; so a crew
+/// times both ways now and then, and keeps to the better.
 class Crew {
 public:
     /// The caller's thread is one of them.
@@ -17,7 +19,7 @@ public:
 
     [[nodiscard]] unsigned size() const { return size_; }
 
-    /// Calls `job(member)` for every member at once, and waits. The job must not throw.
+    /// Calls `job(member)` for every member, perhaps at once, and waits. The job must not throw.
     template <class Job>
     void run(const Job& job) {
         if (size_ == 1) {
