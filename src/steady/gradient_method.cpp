@@ -21,6 +21,17 @@ SteadyOptions completed(SteadyOptions options, const Model& model) {
     return options;
 }
 
+/// A low limit asks for a quick answer, and a variant is left to show what it can do alone. A
+/// transient has retries of its own.
+bool deserves_another_start(const SolveReport& report, const SteadyOptions& options) {
+    constexpr int least_iterations = 20;
+    const NewtonOptions& newton = options.newton;
+    return !report.converged() &&
+           options.solver.value_or(SolverOptions{}).max_iterations >= least_iterations &&
+           newton.linearisation == Linearisation::chord && !newton.step_rule &&
+           !newton.starting_guess;
+}
+
 }  // namespace
 
 GradientMethod::GradientMethod(Network network, SteadyOptions options)
@@ -101,6 +112,14 @@ SolveReport GradientMethod::solve(State& state, std::span<const double> storage)
         report = whole().solve(
             data, storage,
             options_.newton.starting_guess ? NewtonIteration::Guess{std::cref(guess)} : nullptr);
+        if (deserves_another_start(*report, options_) &&
+            whole().last_iterate().surroundings.empty()) {
+            int spent = report->iterations;
+            // Failing that, one more ordinary solve leaves the solver and the state in step.
+            report = whole().solve_afresh(data, storage, spent);
+            report = report ? report : whole().solve(data, storage);
+            report->iterations += spent;
+        }
     }
     if (report->outcome != SolveOutcome::singular && report->outcome != SolveOutcome::not_finite) {
         outflows_.store(data, cut_off_nodes());

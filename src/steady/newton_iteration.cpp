@@ -21,9 +21,11 @@ constexpr int longest_wait = 5;
 
 constexpr double wild_head_change = 1e4;  // m
 
+constexpr int fresh_starts = 4;
+
 template <class Item>
 bool same_bytes(const std::vector<Item>& left, const std::vector<Item>& right) {
-    return std::memcmp(left.data(), right.data(), left.size() * sizeof(Item)) == 0;
+    return left.empty() || std::memcmp(left.data(), right.data(), left.size() * sizeof(Item)) == 0;
 }
 
 /// The position of the largest size, or of the first NaN.
@@ -110,14 +112,40 @@ void NewtonIteration::load(const StateData& state) {
         }
     }
     statuses_.start(context(), state.tanks, iterate_);
-    for (Index link = 0; !state.solved && link < state.flow.size(); ++link) {
-        if (iterate_.links.conducts[link] != 0.0) {
-            iterate_.links.flow[link] = laws_.first_flow(link);
-        }
+    if (!state.solved) {
+        guess_first_flows();
     }
     gone_wild_ = steep_ = false;
     review_ = Review::every_iteration;
     seen_.assign(1, statuses_.signature(iterate_));
+}
+
+/// Forgets the last solution and the statuses since. Starts differ in what they try first.
+void NewtonIteration::start_afresh(const StateData& state, int start) {
+    for (Index node = 0; node < inflow_.size(); ++node) {
+        if (topology_->fixed_head[node] == 0) {
+            iterate_.head[node] = topology_->elevation[node] + first_pressure;
+        }
+    }
+    iterate_.flow_noise = 0.0;
+    std::ranges::fill(iterate_.cut_off, 1);  // so that no link judges by those heads
+    std::ranges::fill(iterate_.links.flow, 0.0);
+    for (const Gate& gate : statuses_.gates()) {
+        iterate_.regime[gate.link] = start % 2 == 0 ? Regime::open : Regime::closed;
+    }
+    statuses_.start(context(), state.tanks, iterate_);
+    guess_first_flows();
+    gone_wild_ = steep_ = false;
+    review_ = start < 2 ? Review::every_iteration : Review::one_at_a_time;
+    seen_.assign(1, statuses_.signature(iterate_));
+}
+
+void NewtonIteration::guess_first_flows() {
+    for (Index link = 0; link < mode_.size(); ++link) {
+        if (iterate_.links.conducts[link] != 0.0) {
+            iterate_.links.flow[link] = laws_.first_flow(link);
+        }
+    }
 }
 
 void NewtonIteration::take_guess(const Guess& guess) {
@@ -412,6 +440,24 @@ void NewtonIteration::store(StateData& state) {
     for (const Index node : cut_off_nodes()) {
         state.head[node] = std::numeric_limits<double>::quiet_NaN();
     }
+}
+
+std::optional<SolveReport> NewtonIteration::solve_afresh(StateData& state,
+                                                         std::span<const double> storage,
+                                                         int& spent) {
+    storage_ = storage;
+    for (int start = 0; start < fresh_starts; ++start) {
+        load(state);
+        start_afresh(state, start);
+        SolveReport report;
+        report.outcome = iterate(state, Slope::secant, report);
+        if (report.converged()) {
+            store(state);
+            return report;
+        }
+        spent += report.iterations;
+    }
+    return std::nullopt;
 }
 
 SolveReport NewtonIteration::solve(StateData& state, std::span<const double> storage,

@@ -9,6 +9,7 @@
 // right-hand side is the imbalance of the flows y. Working with changes keeps round-off in
 // proportion to the remaining error instead of to the heads.
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -29,6 +30,12 @@ public:
     /// Of the state, only heads, flows and regimes are written.
     [[nodiscard]] SolveReport solve(StateData& state, std::span<const double> storage,
                                     const Guess& guess = nullptr);
+
+    /// For after a failure: tries other starts, and changes the state only if one converges. The
+    /// iterations of the others are added to `spent`.
+    [[nodiscard]] std::optional<SolveReport> solve_afresh(StateData& state,
+                                                          std::span<const double> storage,
+                                                          int& spent);
 
     /// The arrays are read at every later solve.
     void set_surroundings(const Surroundings& surroundings) {
@@ -86,6 +93,8 @@ private:
     [[nodiscard]] Statuses::Context context() const { return {&scope_, &laws_, outflows_}; }
     void reset_commands();
     void load(const StateData& state);
+    void guess_first_flows();
+    void start_afresh(const StateData& state, int start);
 
     void restart(Slope slope);
     void linearise(Slope slope);

@@ -222,7 +222,18 @@ TEST(Statuses, RandomNetworksPassAnIndependentAuditOrSayThatTheyFailed) {
         ASSERT_LT(simulation.summary().balance.relative_error(), 1e-6) << "seed " << seed;
         failures += simulation.summary().converged() ? 0 : 1;
     }
-    EXPECT_LE(failures, networks / 500);
+    EXPECT_EQ(failures, 0);
+}
+
+TEST(Statuses, ASolveThatCyclesOrDivergesIsTriedFromOtherStarts) {
+    for (const std::uint64_t seed : {1941U, 2468U, 27480U}) {
+        const Network network{random_network(seed)};
+        ExtendedPeriod simulation{network};
+        while (simulation.step()) {
+            ASSERT_EQ(audit(network, simulation.state(), simulation.summary()), "") << seed;
+        }
+        EXPECT_TRUE(simulation.summary().converged()) << seed;
+    }
 }
 
 }  // namespace
