@@ -61,14 +61,21 @@ EpanetLibrary::Work EpanetLibrary::simulate(const Project& project) const {
     constexpr int iterations_code = 0;
     check(function<void*>("EN_openH")(project.get()));
     check(function<void*, int>("EN_initH")(project.get(), 0));
+    constexpr int error_code = 1;
+    constexpr int accuracy_code = 1;
+    double accuracy = 0.0;
+    check(function<void*, int, double*>("EN_getoption")(project.get(), accuracy_code, &accuracy));
     Work work;
     for (long step = 1; step > 0;) {
         long time = 0;
         double iterations = 0.0;
         check(run(project.get(), &time));
         check(statistic(project.get(), iterations_code, &iterations));
+        double error = 0.0;
+        check(statistic(project.get(), error_code, &error));
         check(next(project.get(), &step));
-        work = {work.steps + 1.0, work.iterations + iterations};
+        work = {work.steps + 1.0, work.iterations + iterations,
+                work.unbalanced || error > accuracy};
     }
     return work;
 }

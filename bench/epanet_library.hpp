@@ -15,6 +15,7 @@ public:
     struct Work {
         double steps = 0.0;
         double iterations = 0.0;
+        bool unbalanced = false;  ///< a step ended above the accuracy
     };
 
     /// An open input file. It must not outlive the library.

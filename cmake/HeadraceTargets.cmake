@@ -12,3 +12,24 @@ function(headrace_add_program target)
   target_link_libraries(${target} PRIVATE headrace::headrace ${program_LIBRARIES})
   headrace_set_up(${target})
 endfunction()
+
+# One of the libraries that users link, as headrace::NAME.
+function(headrace_add_library target name)
+  add_library(${target} ${ARGN})
+  add_library(headrace::${name} ALIAS ${target})
+  headrace_set_up(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  # Source stays compatible between releases; the binary interface does only between patches.
+  set_target_properties(${target} PROPERTIES
+    EXPORT_NAME ${name}
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    POSITION_INDEPENDENT_CODE ON)
+  # A parent project that names no build type would otherwise get a library ten times too slow.
+  target_compile_options(${target} PRIVATE
+    $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-semantic-interposition>
+    $<$<AND:$<CONFIG:>,$<CXX_COMPILER_ID:GNU,Clang,AppleClang>>:-O3>)
+  if(NOT PROJECT_IS_TOP_LEVEL AND NOT HEADRACE_INSTALL)
+    set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endfunction()

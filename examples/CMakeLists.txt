@@ -1,4 +1,4 @@
-foreach(example IN ITEMS calibrate_roughness custom_link_law ensemble quickstart solver_variants)
+foreach(example IN ITEMS calibrate_roughness custom_link_law ensemble own_components quickstart solver_variants)
   headrace_add_program(${example} SOURCES ${example}.cpp)
 endforeach()
 
@@ -11,7 +11,7 @@ find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(Threads REQUIRED)
 
-add_library(headrace_study STATIC support/study.cpp)
+add_library(headrace_study STATIC support/page.cpp support/study.cpp)
 target_link_libraries(headrace_study
   PUBLIC headrace::headrace fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATE CLI11::CLI11)

@@ -92,12 +92,17 @@ struct Trial {
 
 /// `log(record, logic)` is called at each logging time.
 template <class Logic, class Log>
-Json operate(const Trial& trial, Logic logic, std::uint64_t seed, const Path& file,
-             const Log& log) {
+Json operate(const Trial& trial, Logic logic, std::uint64_t seed, const Path& file, const Log& log,
+             study::Page* page = nullptr) {
     const auto wear = std::make_shared<double>(0.0);
     ExtendedPeriod simulation{plant_network(trial.scenario, trial.length + settling, wear)};
     const auto id = simulation.add(std::move(logic));
-    simulation.run_until(settling);
+    const study::Showcase shown{
+        page,
+        file.stem().string(),
+        simulation.network(),
+        {.nodes = {inlet, outlet}, .links = {bypass, trapani_valve, casa_santa_valve, turbine}}};
+    simulation.run_until(settling, shown);
     const std::size_t first_moves = simulation.controller(id).moves();
     TurbineAccount account{simulation.network(), turbine, plant::Turbine{wear}};
     account(simulation.current());
@@ -106,7 +111,7 @@ Json operate(const Trial& trial, Logic logic, std::uint64_t seed, const Path& fi
                      "turbine_m3s", "o1", "o2", "o3", "o4", "power_kw"}};
     Logger logger{seed};
     Score score;
-    simulation.run(account, [&](const Step& step) {
+    simulation.run(account, shown, [&](const Step& step) {
         const State& state = step.state;
         score.add(state, trial.scenario(state.time()));
         *wear = std::min(state.time() / trial.wears_out, 1.0);
@@ -123,6 +128,7 @@ Json operate(const Trial& trial, Logic logic, std::uint64_t seed, const Path& fi
     });
     study::require_converged(simulation);
     series.finish();
+    shown.conclude(simulation);
     Json summary{{"kwh", account.energy_kwh()},
                  {"moves", simulation.controller(id).moves() - first_moves}};
     summary.update(score.summary());
@@ -180,7 +186,15 @@ Json side_by_side(const std::vector<std::pair<std::string, Json>>& logics) {
     return joined;
 }
 
-Json compare_logics(std::uint64_t seed, const Path& out) {
+Plot power_plot(const std::string& trial, const Path& out) {
+    return {"Power: " + trial,
+            "time (h)",
+            "kW",
+            {study::line_from(out / (trial + "_pid.csv"), "power_kw", "PID", 1h),
+             study::line_from(out / (trial + "_twin.csv"), "power_kw", "twin", 1h)}};
+}
+
+Json compare_logics(std::uint64_t seed, const Path& out, study::Page& page) {
     const Calibrator calibrator = calibrated(seed, out);
     const Operation later = [=](Seconds time) { return plant::ordinary(time + ten_days, seed); };
     const Trial ordinary{later, ten_days};
@@ -189,9 +203,9 @@ Json compare_logics(std::uint64_t seed, const Path& out) {
     const auto with_pid = [&](const Trial& trial, const char* file) {
         return operate(trial, PidLogic{trial.scenario, seed}, seed + 1, out / file, no_log);
     };
-    const auto with_twin = [&](const Trial& trial, const char* file) {
+    const auto with_twin = [&](const Trial& trial, const char* file, study::Page* shown = nullptr) {
         return operate(trial, TwinLogic{trial.scenario, calibrator, seed}, seed + 1, out / file,
-                       no_log);
+                       no_log, shown);
     };
     const auto recalibrating = [&] {
         Calibrator fresh = make_calibrator(96h, 24h, &calibrator);
@@ -203,12 +217,13 @@ Json compare_logics(std::uint64_t seed, const Path& out) {
                        });
     };
     const auto runs =
-        study::in_parallel({[&] { return with_twin(ordinary, "ordinary_twin.csv"); },
+        study::in_parallel({[&] { return with_twin(ordinary, "ordinary_twin.csv", &page); },
                             [&] { return with_twin(drift, "drift_twin.csv"); }, recalibrating,
                             [&] { return with_pid(ordinary, "ordinary_pid.csv"); },
                             [&] { return with_pid(drift, "drift_pid.csv"); },
                             [&] { return with_twin(low_flow, "low_flow_twin.csv"); },
                             [&] { return with_pid(low_flow, "low_flow_pid.csv"); }});
+    page.plots = {power_plot("ordinary", out), power_plot("low_flow", out)};
     Json summary{
         {"seed", seed},
         {"assumed", "the whole plant is synthetic"},
@@ -224,7 +239,8 @@ Json compare_logics(std::uint64_t seed, const Path& out) {
 
 int main(int argc, char** argv) {
     std::uint64_t seed = 1;
-    return study::run(argc, argv, "A digital twin against PID control (Sinagra et al. 2023).",
-                      {{"--seed", &seed, "Of the boundary conditions and the noise"}},
-                      [&](const Path& out) { return compare_logics(seed, out); });
+    return study::run(
+        argc, argv, "A digital twin against PID control (Sinagra et al. 2023).",
+        {{"--seed", &seed, "Of the boundary conditions and the noise"}},
+        [&](const Path& out, study::Page& page) { return compare_logics(seed, out, page); });
 }

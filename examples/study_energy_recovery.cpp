@@ -76,7 +76,7 @@ Model site_model(const Pelton& pelton, const std::vector<BilledFlows>& flows) {
     return model;
 }
 
-Json simulate_site(const std::vector<BilledFlows>& flows, const Path& out) {
+Json simulate_site(const std::vector<BilledFlows>& flows, const Path& out, study::Page& page) {
     const Pelton pelton{{assumed::nominal_flow, site_head(), 2, assumed::turbine_efficiency}};
     const Network network{site_model(pelton, flows)};
     const NodeId tank = network.node("tank");
@@ -93,8 +93,9 @@ Json simulate_site(const std::vector<BilledFlows>& flows, const Path& out) {
     SiteSurvey survey{network, {link}};
     CsvTable series{out / "site.csv",
                     {"time_s", "level_m", "flow_m3s", "opening", "jets", "power_kw"}};
+    const study::Showcase shown{&page, "the site under level control", network, {.links = {link}}};
     double level_error = 0.0;
-    simulation.run(turbine, survey, [&](const Step& step) {
+    simulation.run(turbine, survey, shown, [&](const Step& step) {
         const double level = step.state.pressure(tank).value_or(0.0);
         level_error = std::max(level_error, std::abs(level - assumed::level_set_point));
         if (step.is_report_time) {
@@ -105,13 +106,21 @@ Json simulate_site(const std::vector<BilledFlows>& flows, const Path& out) {
     });
     study::require_converged(simulation);
     series.finish();
+    shown.conclude(simulation);
+    page.plots.push_back({"Power",
+                          "time (days)",
+                          "kW",
+                          {study::line_from(out / "site.csv", "power_kw", "Pelton", 24h)}});
 
     const FlowDurationCurve curve{survey.records(link)};
     CsvTable durations{out / "flow_duration.csv", {"share_of_time", "flow_m3s"}};
+    PlotLine duration_line{"Pelton"};
     for (int percent = 0; percent <= 100; ++percent) {
         durations.add_row({percent / 100.0, curve.flow_at(percent / 100.0)});
+        duration_line.points.push_back({1.0 * percent, 1000.0 * curve.flow_at(percent / 100.0)});
     }
     durations.finish();
+    page.plots.push_back({"Flow duration", "share of the time (%)", "L/s", {duration_line}});
     const double days = simulation.state().time() / 24h;
     return {{"assumed", "tank, nozzles, efficiency and daily pumping pattern"},
             {"simulated_days", days},
@@ -121,7 +130,7 @@ Json simulate_site(const std::vector<BilledFlows>& flows, const Path& out) {
             {"energy_mwh_per_year", turbine.energy_kwh() * 0.365 / days}};
 }
 
-Json assess(const Path& out) {
+Json assess(const Path& out, study::Page& page) {
     const SiteAssessment site = assess_site(
         std::array{SiteRecord{24h, rossi::mean_flow, site_head()}}, {.rpm = rossi::rpm});
     const Benefits benefits = benefits_of(rossi::saved_kwh);
@@ -149,7 +158,7 @@ Json assess(const Path& out) {
                                             {"paper_turbine_m3s", month.gravity_flow}});
     }
     table.finish();
-    summary["simulation"] = simulate_site(flows, out);
+    summary["simulation"] = simulate_site(flows, out, page);
     return summary;
 }
 

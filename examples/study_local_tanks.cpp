@@ -1,5 +1,5 @@
 // Supply under growing peak demands, with and without private tanks, after Berardi et al. (2014).
-// See docs/study-local-tanks.md.
+// See docs/local-tanks.md.
 
 #include <fmt/format.h>
 
@@ -49,9 +49,10 @@ struct Outcome {
     std::vector<double> hourly{};  // m³ unsupplied
 };
 
-Outcome run(const Network& network) {
+Outcome run(const Network& network, study::Page* page = nullptr) {
     ExtendedPeriod simulation{network};
     SupplyAccount supply{network};
+    const study::Showcase shown{page, "local tanks, at the highest peak factor", network};
     Outcome outcome{.lowest_pressure = std::numeric_limits<double>::max()};
     const auto watch_pressure = [&](const Step& step) {
         for (NodeId node; node.index < network.node_count(); ++node.index) {
@@ -63,17 +64,19 @@ Outcome run(const Network& network) {
     };
     for (Seconds time{}; time < network.model().options.time.duration;) {
         time += std::chrono::hours{1};
-        simulation.run_until(time, supply, watch_pressure);
+        simulation.run_until(time, supply, watch_pressure, shown);
         outcome.hourly.push_back(supply.total().unsupplied() -
                                  std::exchange(outcome.unsupplied, supply.total().unsupplied()));
     }
     study::require_converged(simulation);
+    shown.conclude(simulation);
     outcome.requested = supply.total().requested;
     outcome.balance_error = simulation.summary().balance.relative_error();
     return outcome;
 }
 
-Json compare(const Model& original, double peak_factor, std::uint64_t seed, const Path& out) {
+Json compare(const Model& original, double peak_factor, std::uint64_t seed, const Path& out,
+             study::Page& page) {
     Model model = with_higher_peaks(original, peak_factor);
     model.options.demand.pressure_driven = false;
     const Network fixed_demands{model};
@@ -91,13 +94,15 @@ Json compare(const Model& original, double peak_factor, std::uint64_t seed, cons
         const Outcome& one = tanks.emplace_back(
             run(with_local_tanks(fixed_demands, {.service_pressure = service_pressure,
                                                  .initial_fill = std::nullopt,
-                                                 .seed = 3 * seed + filling})));
+                                                 .seed = 3 * seed + filling}),
+                &page));
         by_filling.push_back(one.unsupplied);
         mean += one.unsupplied / 3.0;
         balance_error = std::max(balance_error, one.balance_error);
     }
 
-    CsvTable series{out / fmt::format("unsupplied_{:.1f}.csv", peak_factor),
+    const Path file = out / fmt::format("unsupplied_{:.1f}.csv", peak_factor);
+    CsvTable series{file,
                     {"hour", "dda_m3", "wagner_m3", "tanks_1_m3", "tanks_2_m3", "tanks_3_m3"}};
     double peak_wagner = 0.0;
     double peak_tanks = 0.0;
@@ -111,6 +116,12 @@ Json compare(const Model& original, double peak_factor, std::uint64_t seed, cons
         }
     }
     series.finish();
+    const std::chrono::hours hour{1};
+    page.plots.push_back({fmt::format("Unsupplied at a peak factor of {:.1f}", peak_factor),
+                          "hour",
+                          "m³",
+                          {study::line_from(file, "wagner_m3", "Wagner's law", hour),
+                           study::line_from(file, "tanks_1_m3", "local tanks", hour)}});
     return {{"peak_factor", peak_factor},
             {"unsupplied_wagner_m3", wagner.unsupplied},
             {"unsupplied_tanks_m3", mean},
@@ -132,7 +143,7 @@ int main(int argc, char** argv) {
         {{"--network", &file, "An EPANET file, instead of the bundled synthetic town"},
          {"--seed", &seed, "Of the initial fillings"},
          {"--hours", &hours, "To simulate; by default the file's duration, or 24 if it has none"}},
-        [&](const Path& out) {
+        [&](const Path& out, study::Page& page) {
             Model model = (file.empty() ? parse_inp(hill_town) : read_inp(file)).model();
             Seconds& duration = model.options.time.duration;
             if (hours > 0 || duration == Seconds{}) {
@@ -142,7 +153,7 @@ int main(int argc, char** argv) {
                 {"network", file.empty() ? "synthetic hill town" : file.filename().string()},
                 {"hours", duration.count() / 3600.0}};
             for (const double peak_factor : {1.0, 1.2, 1.4, 1.6}) {
-                summary["table"].push_back(compare(model, peak_factor, seed, out));
+                summary["table"].push_back(compare(model, peak_factor, seed, out, page));
             }
             return summary;
         });

@@ -179,7 +179,8 @@ private:
 
 /// The same demands and the same controller, under either engine.
 template <class Engine>
-Json record(Engine engine, const Case& what, std::uint64_t seed, const Path& out) {
+Json record(Engine engine, const Case& what, std::uint64_t seed, const Path& out,
+            study::Page* page = nullptr) {
     if (what.pulse_step) {
         engine.add(DemandFeed{PulseDemand{engine.network(), {.seed = seed}}, *what.pulse_step});
     }
@@ -187,13 +188,16 @@ Json record(Engine engine, const Case& what, std::uint64_t seed, const Path& out
         engine.add(controller(*what.control_step));
     }
     Recorder recorder{out, what};
-    engine.run_until(warm_up + Seconds{1h} * static_cast<double>(what.hours), recorder);
+    const study::Showcase shown{
+        page, what.name, engine.network(), {.nodes = {critical_node}, .links = {valve}}};
+    engine.run_until(warm_up + Seconds{1h} * static_cast<double>(what.hours), recorder, shown);
     study::require_converged(engine);
+    shown.conclude(engine);
     return recorder.finish();
 }
 
 /// One hour is a small sample: its error differs from the next hour's by some 15 %.
-Json control_steps(std::uint64_t seed, std::size_t hours, const Path& out) {
+Json control_steps(std::uint64_t seed, std::size_t hours, const Path& out, study::Page& page) {
     if (hours < 1 || hours > 10000) {
         throw std::invalid_argument("--hours must be from 1 to 10000");
     }
@@ -205,11 +209,22 @@ Json control_steps(std::uint64_t seed, std::size_t hours, const Path& out) {
             Json row{{"control_step_s", step.count()}};
             row.update(record(unsteady(network),
                               {fmt::format("peak_hour_{}s", step.count()), 1s, step, hours, 1h},
-                              seed, out));
+                              seed, out, step == slow_step ? &page : nullptr));
             return row;
         });
     }
-    return study::in_parallel(cases);
+    Json table = study::in_parallel(cases);
+    for (const auto& [title, column, unit] :
+         {std::tuple{"Pressure at the critical node", "pressure_m", "m"},
+          {"Closure of the valve", "valve_closure", "share"}}) {
+        page.plots.push_back(
+            {title,
+             "time (min)",
+             unit,
+             {study::line_from(out / "peak_hour_3s.csv", column, "control every 3 s", 1min),
+              study::line_from(out / "peak_hour_180s.csv", column, "every 180 s", 1min)}});
+    }
+    return table;
 }
 
 Json whole_day(std::uint64_t seed, const Path& out) {
@@ -249,13 +264,13 @@ int main(int argc, char** argv) {
         {{"--seed", &seed, "Of the demand pulses"},
          {"--hours", &hours, "How many peak hours the table is the mean of; 24 by default"},
          {"--day", &day, "Also compare 24 hours of no control, unsteady flow, EPS1 and EPS2"}},
-        [&](const Path& out) {
+        [&](const Path& out, study::Page& page) {
             const Json uncontrolled = record(ExtendedPeriod{town(daily_factor, false)},
                                              {"day_mean_demands", {}, {}}, seed, out);
             Json summary{{"seed", seed},
                          {"assumed", "source head and demand pattern"},
                          {"leakage_share_without_control", uncontrolled.at("leakage_share")},
-                         {"table", control_steps(seed, hours, out)}};
+                         {"table", control_steps(seed, hours, out, page)}};
             if (day) {
                 summary["day"] = whole_day(seed, out);
             }

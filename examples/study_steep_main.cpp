@@ -177,7 +177,7 @@ std::vector<ControllerId<ThresholdControl>> add_controls(ExtendedPeriod& simulat
 }
 
 Json simulate_valley(const Valley& valley, const std::array<double, 3>& bands,
-                     const Path& series_file) {
+                     const Path& series_file, study::Page* page = nullptr) {
     const Network network{valley.model};
     ExtendedPeriod simulation{network};
     const auto controls = add_controls(simulation, valley, bands);
@@ -208,11 +208,12 @@ Json simulate_valley(const Valley& valley, const std::array<double, 3>& bands,
         }
     };
 
+    const study::Showcase shown{page, "scenario 2", network, {.links = valley.turbine_links}};
     double generated = 0.0;  // MWh
     double best_day = 0.0;
     for (std::size_t day = 1; day <= simulated_days; ++day) {
         simulation.run_until(Seconds{24h} * day, storage, plant, springs, wells, turbines[0],
-                             turbines[1], turbines[2], write_row);
+                             turbines[1], turbines[2], write_row, shown);
         const double before = std::exchange(
             generated,
             (turbines[0].energy_kwh() + turbines[1].energy_kwh() + turbines[2].energy_kwh()) /
@@ -221,6 +222,7 @@ Json simulate_valley(const Valley& valley, const std::array<double, 3>& bands,
     }
     study::require_converged(simulation);
     series.finish();
+    shown.conclude(simulation);
 
     const double days = simulation.state().time() / 24h;
     Json summary{
@@ -278,12 +280,18 @@ int main(int argc, char** argv) {
     return study::run(
         argc, argv, "A steep main with turbines under threshold control (Fellini et al. 2018).",
         {{"--sweep", &sweep, "Also run the nine scenarios of the paper's Table 2"}},
-        [&](const Path& out) {
+        [&](const Path& out, study::Page& page) {
             const Valley valley;
             Json summary{
                 {"assumed",
                  "towns, local sources, monthly supply, most tank sizes, efficiencies and costs"}};
-            summary.update(simulate_valley(valley, fellini::scenarios[1], out / "series.csv"));
+            summary.update(
+                simulate_valley(valley, fellini::scenarios[1], out / "series.csv", &page));
+            page.plots.push_back(
+                {"Power",
+                 "time (days)",
+                 "kW",
+                 {study::line_from(out / "series.csv", "power_kw", "all turbines", 24h)}});
             if (sweep) {
                 std::vector<std::function<Json()>> cases;
                 cases.reserve(fellini::scenarios.size());

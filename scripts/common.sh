@@ -35,3 +35,14 @@ build_preset() {
         cmake --build --preset "$1" --parallel "$(nproc)" >&2
     )
 }
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || fail "$*"$'\n'"$output"
+}

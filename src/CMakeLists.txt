@@ -6,7 +6,7 @@ find_package(Iconv REQUIRED)
 find_package(Threads REQUIRED)
 find_package(SuiteSparse REQUIRED COMPONENTS AMD OPTIONAL_COMPONENTS CHOLMOD KLU)
 
-add_library(headrace
+headrace_add_library(headrace headrace
   benchmark/variants.cpp
   calibration/calibrator.cpp
   calibration/fit.cpp
@@ -34,7 +34,6 @@ add_library(headrace
   elements/surge_devices.cpp
   energy/flow_estimates.cpp
   energy/production_account.cpp
-  energy/pump_energy.cpp
   energy/pump_trip.cpp
   energy/site_assessment.cpp
   energy/turbine_account.cpp
@@ -62,6 +61,13 @@ add_library(headrace
   io/logger/cells.cpp
   io/logger/read.cpp
   io/logger/stamps.cpp
+  io/report/balances.cpp
+  io/report/envelopes.cpp
+  io/report/html_report.cpp
+  io/report/map.cpp
+  io/report/markup.cpp
+  io/report/plot.cpp
+  io/report/recording.cpp
   io/text_encoding.cpp
   linear/eigen_ldlt.cpp
   linear/lower_triangle.cpp
@@ -77,6 +83,7 @@ add_library(headrace
   network/validate_controls.cpp
   simulate/accounts.cpp
   simulate/extended_period.cpp
+  simulate/pump_energy.cpp
   simulate/results.cpp
   simulate/run_log.cpp
   simulate/supply_account.cpp
@@ -117,14 +124,11 @@ add_library(headrace
   transient/port_solver.cpp
   transient/throttles.cpp
 )
-add_library(headrace::headrace ALIAS headrace)
 target_compile_features(headrace PUBLIC cxx_std_20)
-target_include_directories(headrace
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(headrace PRIVATE Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy Iconv::Iconv SuiteSparse::AMD
-  Threads::Threads)
-headrace_set_up(headrace)
+target_include_directories(headrace PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+# The first two are headers only, so the users of an installed library need neither.
+target_link_libraries(headrace PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
+  fmt::fmt hwy::hwy Iconv::Iconv SuiteSparse::AMD Threads::Threads)
 # Highway includes these once per instruction set.
 set_source_files_properties(core/reductions.cpp linear/replay.cpp steady/kernels.cpp steady/lane_kernels.cpp transient/pipe_kernel.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -136,21 +140,15 @@ set_source_files_properties(steady/lane_kernels.cpp
 
 # A target of its own, because CHOLMOD and KLU are under the GPL and the LGPL.
 if(SuiteSparse_CHOLMOD_FOUND AND SuiteSparse_KLU_FOUND)
-  add_library(headrace_suitesparse linear/cholmod.cpp linear/klu.cpp)
-  add_library(headrace::suitesparse ALIAS headrace_suitesparse)
-  target_include_directories(headrace_suitesparse PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  headrace_add_library(headrace_suitesparse suitesparse linear/cholmod.cpp linear/klu.cpp)
   target_link_libraries(headrace_suitesparse PUBLIC headrace PRIVATE SuiteSparse::CHOLMOD SuiteSparse::KLU)
-  headrace_set_up(headrace_suitesparse)
 endif()
 
 # Likewise, because Debian's NLopt is under the LGPL.
-find_package(NLoptC)
+find_package(NLoptC QUIET)
 if(NLoptC_FOUND)
-  add_library(headrace_twin twin/plant_model.cpp twin/search.cpp twin/twin.cpp twin/twin_control.cpp)
-  add_library(headrace::twin ALIAS headrace_twin)
-  target_include_directories(headrace_twin PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  headrace_add_library(headrace_twin twin twin/plant_model.cpp twin/search.cpp twin/twin.cpp twin/twin_control.cpp)
   target_link_libraries(headrace_twin PUBLIC headrace PRIVATE fmt::fmt NLoptC::NLoptC)
-  headrace_set_up(headrace_twin)
 endif()
 
 if(HEADRACE_WITH_MPI)
@@ -158,6 +156,7 @@ if(HEADRACE_WITH_MPI)
   find_package(MPI REQUIRED COMPONENTS CXX)
   add_library(headrace_mpi INTERFACE)
   add_library(headrace::mpi ALIAS headrace_mpi)
+  set_target_properties(headrace_mpi PROPERTIES EXPORT_NAME mpi)
   target_link_libraries(headrace_mpi INTERFACE headrace MPI::MPI_CXX)
 endif()
 
@@ -165,7 +164,8 @@ if(HEADRACE_BUILD_COMMAND)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3 REQUIRED)
   headrace_add_program(headrace_command
-    SOURCES cli/bench.cpp cli/commands.cpp cli/main.cpp cli/sites.cpp cli/surge.cpp
+    SOURCES cli/bench.cpp cli/check.cpp cli/commands.cpp cli/main.cpp cli/progress.cpp cli/result_files.cpp
+      cli/run.cpp cli/selection.cpp cli/sites.cpp cli/surge.cpp
     LIBRARIES CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
   target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(headrace_command PRIVATE HEADRACE_VERSION="${PROJECT_VERSION}")

@@ -4,18 +4,36 @@ find_package(nlohmann_json 3 REQUIRED)
 find_package(Threads REQUIRED)
 include(GoogleTest)
 
+if(HEADRACE_THREAD_TESTS_ONLY)
+  headrace_add_program(headrace_thread_tests
+    SOURCES ensemble/ensemble_test.cpp ensemble/threads_test.cpp support/audit.cpp support/helpers.cpp support/random_network.cpp
+    LIBRARIES GTest::gmock_main Threads::Threads)
+  target_include_directories(headrace_thread_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(headrace_thread_tests PRIVATE HEADRACE_TOWN="${PROJECT_SOURCE_DIR}/examples/town.inp")
+  gtest_discover_tests(headrace_thread_tests DISCOVERY_MODE PRE_TEST)
+  return()
+endif()
+
 headrace_add_program(headrace_tests
   SOURCES
+    cli/check_test.cpp
     cli/command_test.cpp
+    cli/output_test.cpp
     control/controllers_test.cpp
     demand/pulses_test.cpp
+    docs/code_test.cpp
+    docs/examples_test.cpp
     elements/laws_test.cpp
     elements/local_tank_test.cpp
     energy/recovery_test.cpp
     energy/turbines_test.cpp
     ensemble/ensemble_test.cpp
+    ensemble/threads_test.cpp
+    fuzz/properties.cpp
+    fuzz/replay_test.cpp
     io/logger_test.cpp
     io/read_test.cpp
+    io/report_test.cpp
     io/write_test.cpp
     linear/back_ends_test.cpp
     network/generator_test.cpp
@@ -48,7 +66,7 @@ target_compile_definitions(headrace_tests PRIVATE
   HEADRACE_TOWN="${PROJECT_SOURCE_DIR}/examples/town.inp")
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(headrace_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
-add_dependencies(headrace_tests headrace_command custom_link_law quickstart solver_variants
+add_dependencies(headrace_tests headrace_command custom_link_law own_components quickstart solver_variants
   calibrate_roughness ensemble study_digital_twin study_energy_recovery study_local_tanks study_pressure_control study_steep_main)
 if(TARGET ensemble_mpi)
   add_dependencies(headrace_tests ensemble_mpi)

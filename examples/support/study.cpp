@@ -1,5 +1,8 @@
 #include "study.hpp"
 
+#include <fmt/format.h>
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
 #include <atomic>
 #include <fstream>
@@ -24,8 +27,9 @@ void write_whole(const Path& path, const std::string& text) {
 }  // namespace
 
 int run(int argc, char** argv, const std::string& title, const std::vector<Flag>& flags,
-        const std::function<Json(const Path&)>& body) noexcept try {
+        const std::function<Json(const Path&, Page&)>& body) noexcept try {
     CLI::App app{title};
+    app.footer("Example:\n  " + Path{argv[0]}.filename().string() + " --out results");
     Path out;
     app.add_option("--out", out, "Folder for the results")->required()->type_name("DIR");
     for (const Flag& flag : flags) {
@@ -42,8 +46,10 @@ int run(int argc, char** argv, const std::string& title, const std::vector<Flag>
         return app.exit(error) == 0 ? 0 : 2;
     }
     std::filesystem::create_directories(out);
-    const std::string summary =
-        body(out).dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+    Page page{title};
+    const Json figures = body(out, page);
+    page.write(figures, out / "report.html");
+    const std::string summary = figures.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
     write_whole(out / "summary.json", summary);
     std::cout << summary;
     return 0;
@@ -55,9 +61,19 @@ int run(int argc, char** argv, const std::string& title, const std::vector<Flag>
 std::vector<Json> in_parallel(const std::vector<std::function<Json()>>& cases) {
     std::vector<Json> results(cases.size());
     std::atomic<std::size_t> next = 0;
+    std::atomic<std::size_t> done = 0;
+    const auto show_progress = [&](std::size_t count) {
+        if (isatty(STDERR_FILENO) == 1) {
+            std::cerr << "\r\033[K" + (count < cases.size()
+                                           ? fmt::format("{} of {} cases done", count, cases.size())
+                                           : "");
+        }
+    };
+    show_progress(0);
     const auto work = [&] {
         for (std::size_t index = next++; index < cases.size(); index = next++) {
             results[index] = cases[index]();
+            show_progress(++done);
         }
     };
     std::vector<std::future<void>> workers(
@@ -68,6 +84,7 @@ std::vector<Json> in_parallel(const std::vector<std::function<Json()>>& cases) {
     for (auto& worker : workers) {
         worker.get();
     }
+    show_progress(cases.size());
     return results;
 }
 

@@ -6,15 +6,13 @@
 #include <filesystem>
 #include <functional>
 #include <headrace/core/diagnostics.hpp>
-#include <nlohmann/json.hpp>
 #include <string>
 #include <variant>
 #include <vector>
 
-namespace study {
+#include "page.hpp"
 
-using Json = nlohmann::ordered_json;
-using Path = std::filesystem::path;
+namespace study {
 
 struct Flag {
     std::string name;
@@ -22,13 +20,14 @@ struct Flag {
     std::string help;
 };
 
-/// Reads `--out DIR` and the flags, calls `body(DIR)`, and prints what it returns and writes that
-/// to `DIR/summary.json`. Returns the exit code.
+/// Reads `--out DIR` and the flags, calls `body(DIR, page)`, and prints what it returns and writes
+/// that to `DIR/summary.json` and `DIR/report.html`. Returns the exit code.
 [[nodiscard]] int run(int argc, char** argv, const std::string& title,
                       const std::vector<Flag>& flags,
-                      const std::function<Json(const Path&)>& body) noexcept;
+                      const std::function<Json(const Path&, Page&)>& body) noexcept;
 
-/// Runs the cases on as many threads as there are cores, and returns their results in order.
+/// Runs the cases on as many threads as there are cores, and returns their results in order. A
+/// terminal shows how many are done.
 [[nodiscard]] std::vector<Json> in_parallel(const std::vector<std::function<Json()>>& cases);
 
 /// Throws the run's diagnostics unless it converged.

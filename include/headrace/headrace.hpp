@@ -1,6 +1,10 @@
 #pragma once
 
-// The whole public interface.
+// The whole interface of the target headrace::headrace.
+
+#if __cplusplus < 202002L && !defined(_MSVC_LANG)
+#error "headrace needs C++20: compile with -std=c++20 or later"
+#endif
 
 #include "headrace/benchmark/variants.hpp"
 #include "headrace/calibration/calibrator.hpp"
@@ -29,6 +33,7 @@
 #include "headrace/ensemble/ensemble.hpp"
 #include "headrace/io/csv.hpp"
 #include "headrace/io/csv_table.hpp"
+#include "headrace/io/html_report.hpp"
 #include "headrace/io/inp.hpp"
 #include "headrace/io/logger_csv.hpp"
 #include "headrace/linear/back_ends.hpp"

@@ -14,11 +14,12 @@ inline constexpr int exit_bad_input = 1;  ///< also for output that cannot be wr
 inline constexpr int exit_usage = 2;
 inline constexpr int exit_failed_solve = 3;
 
-/// The arguments that `run` and `bench` share.
+/// The arguments that several commands share.
 struct Job {
     std::filesystem::path network;
     std::string encoding;
-    std::optional<double> duration;  ///< s
+    std::optional<double> duration;     ///< s
+    std::optional<double> report_step;  ///< s
     std::optional<double> accuracy;
 
     bool local_tanks = false;
@@ -26,15 +27,19 @@ struct Job {
 
     [[nodiscard]] Network read() const;
     [[nodiscard]] SimulationOptions options(const Network& read_network) const;
+    [[nodiscard]] Seconds end(const Network& read_network) const;
+};
+
+struct OutputJob {
+    std::filesystem::path folder;
+    std::vector<std::string> nodes, links;  ///< as for select_elements()
 };
 
 /// These return the exit code.
-[[nodiscard]] int run(const Job& job, const std::filesystem::path& out);
+[[nodiscard]] int run(const Job& job, const OutputJob& output);
+[[nodiscard]] int check(const Job& job);
 [[nodiscard]] int sites(const Job& job, const SiteOptions& options,
                         const std::filesystem::path& out);
-
-/// Says where the rows are, and returns the exit code.
-[[nodiscard]] int report_failed_run(std::string_view cause, const std::filesystem::path& out);
 
 /// To standard error, as UTF-8. Errors are all shown; a flood of warnings of one kind is cut short.
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics);

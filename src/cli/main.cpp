@@ -1,4 +1,5 @@
 #include <CLI/CLI.hpp>
+#include <cstdio>
 #include <exception>
 #include <iostream>
 
@@ -36,6 +37,27 @@ void add_job_options(CLI::App& command, cli::Job& job) {
 
 void add_out_option(CLI::App& command, std::filesystem::path& out) {
     command.add_option("--out", out, "Folder for the results")->required()->type_name("DIR");
+}
+
+void add_output_options(CLI::App& command, cli::OutputJob& job) {
+    add_out_option(command, job.folder);
+    command
+        .add_option("--nodes", job.nodes,
+                    "Write only these nodes and the --links, and plot them; * and ? match any text")
+        ->type_name("ID,ID")
+        ->allow_extra_args(false);
+    command.add_option("--links", job.links, "The same for links")
+        ->type_name("ID,ID")
+        ->allow_extra_args(false);
+}
+
+CLI::App* add_command(CLI::App& app, const char* name, const char* help,
+                      std::initializer_list<const char*> examples) {
+    std::string footer = "Examples:";
+    for (const char* arguments : examples) {
+        footer += std::string{"\n  headrace "} + name + " " + arguments;
+    }
+    return app.add_subcommand(name, help)->footer(footer);
 }
 
 /// The names are in the order of the enumerators.
@@ -130,30 +152,50 @@ int dispatch(int argc, char** argv) {
     CLI::App app{"Simulates pressurised water networks.", "headrace"};
     app.set_version_flag("--version", "headrace " HEADRACE_VERSION);
     app.require_subcommand(1);
+    app.footer(
+        "Examples:\n"
+        "  headrace check town.inp\n"
+        "  headrace run town.inp --out results\n"
+        "  headrace surge town.inp --out surge --close Reducer:1:2\n"
+        "Each command has its own --help. Results are in SI units.\n"
+        "Exit codes: 0 done, 1 bad input or output, 2 bad arguments, 3 a solve failed.");
     cli::Job job;
+    cli::OutputJob output;
 
-    CLI::App* run =
-        app.add_subcommand("run", "Simulate a network and write nodes.csv and links.csv");
+    CLI::App* check =
+        add_command(app, "check", "List the problems of a file, and of its solution at time zero",
+                    {"town.inp", "town.inp --duration 86400"});
+    add_job_options(*check, job);
+
+    CLI::App* run = add_command(
+        app, "run", "Simulate a network, and write report.html, nodes.csv and links.csv",
+        {"town.inp --out results",
+         "town.inp --out results --nodes 'Market,T*' --links Reducer --report-step 900"});
     add_job_options(*run, job);
-    std::filesystem::path out;
-    add_out_option(*run, out);
+    run->add_option("--report-step", job.report_step, "Time between rows, instead of the file's")
+        ->type_name("SECONDS");
+    add_output_options(*run, output);
     add_local_tank_options(*run, job);
 
-    CLI::App* sites = app.add_subcommand("sites", "Rank a network's PRVs as turbine sites");
+    CLI::App* sites = add_command(app, "sites", "Rank a network's PRVs as turbine sites",
+                                  {"town.inp --out sites --price 0.12 --investment 40000"});
     add_job_options(*sites, job);
-    add_out_option(*sites, out);
+    add_out_option(*sites, output.folder);
     SiteOptions site_options;
     add_site_options(*sites, site_options);
 
-    CLI::App* surge = app.add_subcommand(
-        "surge", "Simulate water hammer, and write the same files and envelopes");
+    CLI::App* surge =
+        add_command(app, "surge", "Simulate water hammer, and write the same files and envelopes",
+                    {"town.inp --out surge --close Reducer:1:2 --duration 30",
+                     "town.inp --out surge --trip Lift:1:0.2 --wave-speed 400 --pipe-envelopes"});
     add_network_options(*surge, job);
-    add_out_option(*surge, out);
+    add_output_options(*surge, output);
     cli::SurgeJob surge_job;
     add_surge_options(*surge, surge_job);
 
-    CLI::App* bench = app.add_subcommand(
-        "bench", "Time reading and simulating, and print the best times as JSON");
+    CLI::App* bench =
+        add_command(app, "bench", "Time reading and simulating, and print the best times as JSON",
+                    {"town.inp", ". --variant default,newton --table"});
     add_job_options(*bench, job);
     bench->get_option("network")->description("EPANET input file, or a folder of them");
     cli::BenchJob bench_job;
@@ -172,13 +214,16 @@ int dispatch(int argc, char** argv) {
         return app.exit(error) == 0 ? 0 : cli::exit_usage;
     }
     try {
+        if (check->parsed()) {
+            return cli::check(job);
+        }
         if (sites->parsed()) {
-            return cli::sites(job, site_options, out);
+            return cli::sites(job, site_options, output.folder);
         }
         if (surge->parsed()) {
-            return cli::surge(job.read(), surge_job, out);
+            return cli::surge(job.read(), surge_job, output);
         }
-        return run->parsed() ? cli::run(job, out) : cli::bench(job, bench_job);
+        return run->parsed() ? cli::run(job, output) : cli::bench(job, bench_job);
     } catch (const Error& error) {
         cli::print_diagnostics(error.diagnostics());
         return cli::exit_bad_input;
@@ -190,7 +235,14 @@ int dispatch(int argc, char** argv) {
 int main(int argc, char** argv) {
     keep_freed_memory();
     try {
-        return dispatch(argc, argv);
+        const int code = dispatch(argc, argv);
+        if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+            throw std::runtime_error("standard output cannot be written");
+        }
+        return code;
+    } catch (const std::bad_alloc&) {
+        std::cerr << "error: there is not enough memory for this run\n";
+        return cli::exit_bad_input;
     } catch (const std::exception& error) {
         std::cerr << "error: " << error.what() << '\n';
         return cli::exit_bad_input;

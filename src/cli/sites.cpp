@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "cli/progress.hpp"
 #include "headrace/io/csv_table.hpp"
 #include "io/text_encoding.hpp"
 
@@ -10,7 +11,9 @@ int sites(const Job& job, const SiteOptions& options, const std::filesystem::pat
     const Network network = job.read();
     print_diagnostics(network.warnings());
     SiteSurvey survey{network};
-    const RunSummary summary = ExtendedPeriod{network, job.options(network)}.run(survey);
+    ProgressLine progress{{}, job.end(network)};
+    const RunSummary summary = ExtendedPeriod{network, job.options(network)}.run(survey, progress);
+    progress.clear();
     print_diagnostics(summary.diagnostics);
     if (!summary.converged()) {
         return exit_failed_solve;

@@ -6,7 +6,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "headrace/headrace.hpp"
+#include "cli/result_files.hpp"
+#include "headrace/energy/pump_trip.hpp"
 #include "io/text_encoding.hpp"
 
 namespace headrace::cli {
@@ -41,7 +42,9 @@ EventText parse_event(const std::string& text, std::string_view form) {
     return {std::string{rest}, start, value};
 }
 
-void add_events(Transient& transient, const SurgeJob& job) {
+/// Returns the elements at which they happen.
+HtmlReportOptions add_events(Transient& transient, const SurgeJob& job) {
+    HtmlReportOptions scenes;
     const Network& network = transient.network();
     const auto event_of = [&](const std::string& text, std::string_view form) {
         EventText event = parse_event(text, form);
@@ -51,20 +54,32 @@ void add_events(Transient& transient, const SurgeJob& job) {
         event.start += transient.state().time();
         return event;
     };
+    const auto scene_link = [&](const std::string& id) {
+        const LinkId link = scenes.links.emplace_back(network.link(id));
+        for (const NodeId end : {network[link].from, network[link].to}) {
+            if (std::holds_alternative<Junction>(network[end].element) &&
+                std::ranges::count(scenes.nodes, end) == 0) {
+                scenes.nodes.push_back(end);
+            }
+        }
+        return link;
+    };
     for (const std::string& text : job.closures) {
         const EventText event = event_of(text, "--close LINK:START:SECONDS");
-        transient.add(Closure{network.link(event.id), event.start, Seconds{event.value}});
+        transient.add(Closure{scene_link(event.id), event.start, Seconds{event.value}});
     }
     for (const std::string& text : job.trips) {
         const EventText event = event_of(text, "--trip PUMP:START:INERTIA");
-        const LinkId pump = network.link(event.id);
+        const LinkId pump = scene_link(event.id);
         static_cast<void>(pump_operation(network, transient.state(), pump));  // refuses other links
         transient.add(PumpTrip{{pump, event.start, event.value, job.pump_rpm}});
     }
     for (const std::string& text : job.bursts) {
         const EventText event = event_of(text, "--burst JUNCTION:START:COEFFICIENT");
-        transient.add(network.node(event.id), Burst{event.start, event.value});
+        transient.add(scenes.nodes.emplace_back(network.node(event.id)),
+                      Burst{event.start, event.value});
     }
+    return scenes;
 }
 
 Transient started(const Network& network, const SurgeJob& job) {
@@ -84,12 +99,13 @@ Transient started(const Network& network, const SurgeJob& job) {
     return {network, before.state(), options};
 }
 
-CsvTable node_envelopes(const Transient& transient, const std::filesystem::path& out) {
+CsvTable node_envelopes(const Transient& transient, const std::vector<NodeId>& nodes,
+                        const std::filesystem::path& out) {
     CsvTable table{out / "envelopes.csv",
                    {"id", "min_head_m", "max_head_m", "min_pressure_m", "max_pressure_m",
                     "min_time_s", "max_time_s"}};
     const Network& network = transient.network();
-    for (NodeId node; node.index < network.node_count(); ++node.index) {
+    for (const NodeId node : nodes) {
         const double elevation = network.elevation(node);
         if (const auto range = transient.envelope(node)) {
             table.add_row({network[node].id, range->min_head, range->max_head,
@@ -189,34 +205,32 @@ void print_extremes(const Transient& transient) {
 
 }  // namespace
 
-int surge(const Network& network, const SurgeJob& job, const std::filesystem::path& out) {
+int surge(const Network& network, const SurgeJob& job, const OutputJob& output) {
     print_diagnostics(network.warnings());
     detail::require(job.start >= 0.0, "the start cannot be negative");
     Transient transient = started(network, job);
     detail::require(job.duration >= 0.0 && job.duration <= 1e9 * job.time_step,
                     "the duration must be from 0 to a billion time steps");
-    add_events(transient, job);
+    const HtmlReportOptions scenes = add_events(transient, job);
+    const Seconds end{job.start + job.duration};
+    ResultFiles files{network, output, scenes, Seconds{job.start}, end};
     print_grid(transient);
-    CsvWriter csv{network, out};
-    transient.run_until(Seconds{job.start + job.duration}, csv);
-    print_diagnostics(transient.summary().diagnostics);
+    transient.run_until(end, files);
+    files.conclude(transient);
     if (!transient.summary().converged()) {
-        return report_failed_run("a step could not be solved", out);
+        return files.fail("a step could not be solved");
     }
-    std::vector<CsvTable> tables;
-    for (const auto table : {node_envelopes, grid_table, cavity_table}) {
-        tables.push_back(table(transient, out));
-    }
-    if (job.options.pipe_envelopes) {
-        tables.push_back(pipe_envelopes(transient, out));
-    }
-    std::ranges::for_each(tables, &CsvTable::finish);
-    csv.finish();
     fmt::print("simulated:  {:.6g} s in {} steps\n", transient.state().time().count() - job.start,
                transient.summary().steps);
     print_extremes(transient);
-    fmt::print("results:    {}\n", out.string());
-    return 0;
+    std::vector<CsvTable> tables;
+    tables.push_back(node_envelopes(transient, files.nodes(), output.folder));
+    tables.push_back(grid_table(transient, output.folder));
+    tables.push_back(cavity_table(transient, output.folder));
+    if (job.options.pipe_envelopes) {
+        tables.push_back(pipe_envelopes(transient, output.folder));
+    }
+    return files.finish(std::move(tables));
 }
 
 }  // namespace headrace::cli

@@ -23,7 +23,6 @@ struct SurgeJob {
 };
 
 /// Returns the exit code.
-[[nodiscard]] int surge(const Network& network, const SurgeJob& job,
-                        const std::filesystem::path& out);
+[[nodiscard]] int surge(const Network& network, const SurgeJob& job, const OutputJob& output);
 
 }  // namespace headrace::cli

@@ -2,14 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "headrace/core/detail/require.hpp"
 
 namespace headrace {
 
-Schedule::Schedule(LinkId link, std::vector<Point> points)
-    : link_(link), points_(std::move(points)) {
+Schedule::Schedule(LinkId link, const std::vector<TimedSetting>& points) : link_(link) {
+    points_.reserve(points.size());
+    for (const auto& [time, setting] : points) {
+        points_.push_back({time.count(), setting});
+    }
     const auto out_of_order = [](Point left, Point right) { return !(left.x < right.x); };
     const auto finite = [](Point point) { return std::isfinite(point.x + point.y); };
     detail::require(!points_.empty() &&

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "headrace/core/detail/require.hpp"
+
 namespace headrace {
 namespace {
 
@@ -45,5 +47,12 @@ Error::Error(std::vector<Diagnostic> diagnostics)
 Error::Error(Problem problem, std::string message, std::string element)
     : Error({Diagnostic{
           .problem = problem, .message = std::move(message), .element = std::move(element)}}) {}
+
+void detail::refuse_position(std::size_t position, std::size_t size) {
+    throw InputError(Problem::unknown_name,
+                     fmt::format("there is no entry {} in a list of {}; is the handle or position "
+                                 "from another model?",
+                                 position, size));
+}
 
 }  // namespace headrace

@@ -5,6 +5,7 @@
 
 #include "headrace/core/detail/require.hpp"
 #include "headrace/core/random_stream.hpp"
+#include "network/topology.hpp"
 
 namespace headrace {
 namespace {
@@ -52,7 +53,7 @@ Network with_local_tanks(const Network& network, const LocalTankRule& rule) {
                  rule.orifice_height, rule.initial_fill.value_or(random.uniform()), rule.scheme}};
         }
     }
-    return Network{std::move(model)};
+    return detail::NetworkAccess::make_variant(std::move(model), network);
 }
 
 }  // namespace headrace

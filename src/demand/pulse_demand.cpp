@@ -94,7 +94,7 @@ void PulseDemand::generate(const Stream& stream, std::int64_t hour,
                 }
                 const auto [first, second] = random.normals();
                 const Pulse pulse = stream.model.pulse(first, second);
-                pulses.push_back({time, time + pulse.duration, pulse.intensity});
+                pulses.push_back({time, time + pulse.duration.count(), pulse.intensity});
             }
         });
 }
@@ -137,7 +137,7 @@ std::span<const double> PulseDemand::mean_demands(Seconds from, Seconds to) {
         if (!follows) {
             // Go back far enough for the pulses that are already running: all but one in a billion.
             const double longest =
-                std::min(stream.model.pulse(6.0, 0.0).duration, 7.0 * detail::one_day.count());
+                std::min(stream.model.pulse(6.0, 0.0).duration, 7.0 * detail::one_day).count();
             stream.next_hour =
                 static_cast<std::int64_t>(std::floor((from.count() - longest) / block_seconds));
             stream.coming.clear();

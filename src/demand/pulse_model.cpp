@@ -60,24 +60,25 @@ private:
 PulseStatistics PulseStatistics::of(std::span<const Pulse> pulses) {
     require(pulses.size() >= 2, "statistics need at least two pulses");
     const auto count = static_cast<double>(pulses.size());
-    const auto moments = [&](double Pulse::* field) {
+    const auto moments = [&](double (*field)(const Pulse&)) {
         const auto [least, most] = std::ranges::minmax(pulses, {}, field);
-        Moments found{.min = least.*field, .max = most.*field};
+        Moments found{.min = field(least), .max = field(most)};
         for (const Pulse& pulse : pulses) {
-            found.mean += pulse.*field / count;
+            found.mean += field(pulse) / count;
         }
         for (const Pulse& pulse : pulses) {
-            found.deviation += (pulse.*field - found.mean) * (pulse.*field - found.mean) / count;
+            found.deviation += (field(pulse) - found.mean) * (field(pulse) - found.mean) / count;
         }
         found.deviation = std::sqrt(found.deviation);
         require(found.deviation > 0.0,
                 "the pulses must be finite and must differ in both duration and intensity");
         return found;
     };
-    PulseStatistics found{moments(&Pulse::duration), moments(&Pulse::intensity)};
+    PulseStatistics found{moments([](const Pulse& pulse) { return pulse.duration.count(); }),
+                          moments([](const Pulse& pulse) { return pulse.intensity; })};
     for (const Pulse& pulse : pulses) {
-        found.correlation +=
-            (pulse.duration - found.duration.mean) * (pulse.intensity - found.intensity.mean);
+        found.correlation += (pulse.duration.count() - found.duration.mean) *
+                             (pulse.intensity - found.intensity.mean);
     }
     found.correlation /= count * found.duration.deviation * found.intensity.deviation;
     return found;
@@ -108,7 +109,7 @@ PulseModel::PulseModel(const PulseStatistics& statistics, PulseFamily family)
         for (int row = -half_width; row <= half_width; ++row) {
             for (int column = -half_width; column <= half_width; ++column) {
                 const Pulse drawn = pulse(row * spacing, column * spacing);
-                volume += drawn.duration * drawn.intensity *
+                volume += drawn.duration.count() * drawn.intensity *
                           std::exp(-0.5 * spacing * spacing * (row * row + column * column));
             }
         }
@@ -135,7 +136,7 @@ PulseModel::PulseModel(const PulseStatistics& statistics, PulseFamily family)
 Pulse PulseModel::pulse(double first, double second) const {
     const double linked = copula_correlation_ * first +
                           std::sqrt(1.0 - copula_correlation_ * copula_correlation_) * second;
-    return {(*duration_)(first), (*intensity_)(linked)};
+    return {Seconds{(*duration_)(first)}, (*intensity_)(linked)};
 }
 
 }  // namespace headrace

@@ -17,9 +17,10 @@ void check_local_tank(const LocalTankOptions& options) {
 ValueAndSlope exact_filling(double open_flow, double capacity, StorageStep step) {
     const double room = 1.0 - step.volume / capacity;
     const double first_gain = open_flow * room - step.demand;
-    const double rate = open_flow * step.length / capacity;
+    const double rate = open_flow * step.length.count() / capacity;
     const double mean_decay = -std::expm1(-rate) / rate;
-    if (step.volume + first_gain * mean_decay * step.length >= 0.0 || open_flow >= step.demand) {
+    if (step.volume + first_gain * mean_decay * step.length.count() >= 0.0 ||
+        open_flow >= step.demand) {
         return {step.demand * (1.0 - mean_decay) + open_flow * room * mean_decay,
                 room * mean_decay + first_gain * (std::exp(-rate) - mean_decay) / open_flow};
     }
@@ -30,7 +31,7 @@ ValueAndSlope exact_filling(double open_flow, double capacity, StorageStep step)
         return {open_flow, 1.0};
     }
     const double share = std::log1p(y) / y;
-    const double drawdown = step.volume / step.length;
+    const double drawdown = step.volume / step.length.count();
     return {open_flow + drawdown * (share - 1.0),
             1.0 + drawdown * (1.0 / (1.0 + y) - share) * step.demand / (open_flow * shortfall)};
 }

@@ -21,7 +21,7 @@ void ProductionAccount::operator()(const Step& step) {
 }
 
 Production ProductionAccount::of(std::size_t source) const {
-    const double volume = volumes_.at(source);
+    const double volume = detail::entry(volumes_, source);
     return {volume, volume * sources_[source].unit_cost, volume * sources_[source].energy};
 }
 

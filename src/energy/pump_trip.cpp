@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "headrace/core/detail/require.hpp"
-#include "headrace/energy/pump_energy.hpp"
+#include "headrace/simulate/pump_energy.hpp"
 
 namespace headrace {
 

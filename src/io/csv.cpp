@@ -25,23 +25,32 @@ void append_cells(std::string& text, std::initializer_list<std::optional<double>
     }
 }
 
-template <class Element>
-std::vector<std::string> id_cells(const std::vector<Element>& elements) {
-    std::vector<std::string> cells;
-    for (const Element& element : elements) {
-        detail::append_csv_text(cells.emplace_back(","), element.id);
+template <class Id>
+struct RowHead {
+    Id id;
+    std::string cell = ",";
+};
+
+template <class Id>
+std::vector<RowHead<Id>> row_heads(const Model& model, const std::optional<std::vector<Id>>& chosen,
+                                   std::size_t all) {
+    std::vector<RowHead<Id>> heads(chosen ? chosen->size() : all);
+    for (Index index = 0; index < heads.size(); ++index) {
+        heads[index].id = chosen ? (*chosen)[index] : Id{index};
+        detail::append_csv_text(heads[index].cell, model[heads[index].id].id);
     }
-    return cells;
+    return heads;
 }
 
 }  // namespace
 
 class CsvWriter::Tables {
 public:
-    Tables(const Model& model, bool has_local_storage, const std::filesystem::path& directory)
+    Tables(const Model& model, bool has_local_storage, const std::filesystem::path& directory,
+           const CsvOptions& options)
         : has_local_storage_(has_local_storage),
-          node_ids_(id_cells(model.nodes)),
-          link_ids_(id_cells(model.links)),
+          node_rows_(row_heads(model, options.nodes, model.nodes.size())),
+          link_rows_(row_heads(model, options.links, model.links.size())),
           nodes_(detail::created_folder(directory) / "nodes.csv"),
           links_(directory / "links.csv") {
         nodes_.write(
@@ -55,9 +64,8 @@ public:
         std::string time;
         detail::append_csv_number(time, state.time().count(), 15);
         rows_.clear();
-        for (Index index = 0; index < node_ids_.size(); ++index) {
-            const NodeId node{index};
-            rows_.append(time).append(node_ids_[index]);
+        for (const auto& [node, cell] : node_rows_) {
+            rows_.append(time).append(cell);
             append_cells(rows_, {state.head(node), state.pressure(node), state.demand(node),
                                  state.requested_demand(node), state.delivered_demand(node),
                                  state.emitter_flow(node), state.leak_flow(node)});
@@ -70,15 +78,19 @@ public:
 
         constexpr std::array statuses{",closed", ",open", ",active"};
         rows_.clear();
-        for (Index index = 0; index < link_ids_.size(); ++index) {
-            const LinkId link{index};
-            rows_.append(time).append(link_ids_[index]);
+        for (const auto& [link, cell] : link_rows_) {
+            rows_.append(time).append(cell);
             append_cells(rows_, {state.flow(link)});
             rows_ += statuses.at(static_cast<std::size_t>(state.status(link)));
             append_cells(rows_, {state.head_loss(link)});
             rows_ += '\n';
         }
         links_.write(rows_);
+    }
+
+    void flush() {
+        nodes_.flush();
+        links_.flush();
     }
 
     void finish() {
@@ -90,17 +102,18 @@ public:
 
 private:
     bool has_local_storage_;
-    std::vector<std::string> node_ids_;
-    std::vector<std::string> link_ids_;
+    std::vector<RowHead<NodeId>> node_rows_;
+    std::vector<RowHead<LinkId>> link_rows_;
     detail::OutputFile nodes_;
     detail::OutputFile links_;
     std::string rows_;
 };
 
-CsvWriter::CsvWriter(const Network& network, const std::filesystem::path& directory)
+CsvWriter::CsvWriter(const Network& network, const std::filesystem::path& directory,
+                     const CsvOptions& options)
     : tables_(std::make_unique<Tables>(
           network.model(), !detail::NetworkAccess::topology(network).local_stores.empty(),
-          directory)) {}
+          directory, options)) {}
 
 CsvWriter::CsvWriter(CsvWriter&& other) noexcept = default;
 CsvWriter& CsvWriter::operator=(CsvWriter&& other) noexcept = default;
@@ -112,6 +125,12 @@ void CsvWriter::operator()(const Step& step) {
     }
     if (step.is_report_time) {
         tables_->write(step.state);
+    }
+}
+
+void CsvWriter::flush() {
+    if (tables_) {
+        tables_->flush();
     }
 }
 

@@ -21,10 +21,23 @@ inline void append_csv_number(std::string& text, double value, int digits = 10) 
         std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::general, digits).ptr);
 }
 
-/// In UTF-8, and quoted if need be.
+/// A sign or an at-sign before a plain name does no harm, and such IDs must still match their
+/// model.
+inline bool reads_as_formula(std::string_view cell) {
+    const std::size_t first = cell.find_first_not_of(" \t\r\n");
+    if (first == std::string_view::npos) {
+        return false;
+    }
+    return cell[first] == '=' ||
+           (std::string_view{"+-@"}.find(cell[first]) != std::string_view::npos &&
+            cell.find_first_of("(+*/^&|!=<>\"", first + 1) != std::string_view::npos);
+}
+
+/// In UTF-8, quoted if need be, and behind an apostrophe if a spreadsheet would run it.
 inline void append_csv_text(std::string& text, std::string_view cell) {
-    const bool plain = cell.find_first_of(",\"\r\n") == std::string_view::npos;
+    const bool plain = cell.find_first_of(",;\t\"\r\n") == std::string_view::npos;
     text += plain ? "" : "\"";
+    text += reads_as_formula(cell) ? "'" : "";
     for (const char letter : as_utf8(std::string{cell})) {
         text.append(letter == '"' ? 2 : 1, letter);
     }

@@ -36,6 +36,12 @@ void CsvTable::add_row(const std::vector<Cell>& cells) {
     file_->write(row_);
 }
 
+void CsvTable::flush() {
+    if (file_) {
+        file_->flush();
+    }
+}
+
 void CsvTable::finish() {
     if (const auto file = std::move(file_)) {
         file->close();

@@ -69,6 +69,12 @@ void OutputFile::write(std::string_view text) {
     }
 }
 
+void OutputFile::flush() {
+    if (!stream_.flush()) {
+        fail(last_error());
+    }
+}
+
 void OutputFile::close() {
     stream_.close();
     if (!stream_) {

@@ -20,6 +20,7 @@ public:
     explicit OutputFile(std::filesystem::path path);
 
     void write(std::string_view text);
+    void flush();
     void close();
     /// After close().
     void publish();

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/overloaded.hpp"
+#include "headrace/core/detail/require.hpp"
 #include "network/findings.hpp"
 #include "network/topology.hpp"
 #include "network/validate.hpp"
@@ -135,7 +136,9 @@ LinkId Network::link(std::string_view id) const {
                      std::string{id});
 }
 
-double Network::elevation(NodeId node) const { return topology_->elevation.at(node.index); }
+double Network::elevation(NodeId node) const {
+    return detail::entry(topology_->elevation, node.index);
+}
 
 std::span<const LinkId> Network::links_at(NodeId node) const {
     static_cast<void>((*this)[node]);  // checks the handle

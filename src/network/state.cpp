@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "headrace/core/detail/require.hpp"
 #include "network/elements.hpp"
 #include "network/topology.hpp"
 
@@ -17,7 +18,7 @@ using detail::NetworkAccess;
 using detail::Regime;
 
 Index tank_position(const Network& network, NodeId node) {
-    const Index position = NetworkAccess::topology(network).tank_of.at(node.index);
+    const Index position = detail::entry(NetworkAccess::topology(network).tank_of, node.index);
     if (position == detail::no_index) {
         throw InputError(Problem::invalid_value, detail::label(network[node]) + " is not a tank",
                          network[node].id);
@@ -68,7 +69,7 @@ State::State(Network network) : network_(std::move(network)) {
 }
 
 std::optional<double> State::head(NodeId node) const {
-    const double value = data_.head.at(node.index);
+    const double value = detail::entry(data_.head, node.index);
     return std::isnan(value) ? std::nullopt : std::optional{value};
 }
 
@@ -88,7 +89,7 @@ std::optional<double> State::head_loss(LinkId link) const {
 }
 
 LinkStatus State::status(LinkId link) const {
-    const Regime regime = data_.regime.at(link.index);
+    const Regime regime = detail::entry(data_.regime, link.index);
     if (regime != Regime::open) {
         return regime == Regime::closed ? LinkStatus::closed : LinkStatus::active;
     }

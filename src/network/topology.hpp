@@ -60,6 +60,13 @@ struct NetworkAccess {
     [[nodiscard]] static Network make(Model model, std::vector<Diagnostic> findings) {
         return {std::move(model), std::move(findings)};
     }
+
+    /// For a change that gives no cause for new warnings, so that those of the file are not lost.
+    [[nodiscard]] static Network make_variant(Model model, const Network& original) {
+        Network variant{std::move(model)};
+        std::const_pointer_cast<Topology>(variant.topology_)->warnings = original.warnings();
+        return variant;
+    }
 };
 
 struct StateAccess {

@@ -265,6 +265,9 @@ void validate_times(const TimeOptions& times, std::vector<Diagnostic>& findings)
                                      {times.rule_step.value_or(longest), "rule"}}) {
         check.require(step >= Seconds{1e-3} && step <= longest,
                       fmt::format("its {} time step must be from 0.001 to 4e9 s", name));
+        check.require(
+            !(step >= Seconds{1e-3} && times.duration <= longest && times.duration > 1e9 * step),
+            fmt::format("its duration is more than a billion {} time steps", name));
     }
 }
 

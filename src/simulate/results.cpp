@@ -6,8 +6,17 @@
 namespace headrace {
 
 Results simulate(const Network& network, SimulationOptions options) {
+    const TimeOptions& times = network.model().options.time;
+    const double reports = (options.duration.value_or(times.duration) - times.report_start) /
+                           options.report_step.value_or(times.report_step);
+    ExtendedPeriod simulation{network, std::move(options)};
+    // A state takes some 40 bytes per element, and as much as 20 elements for itself.
+    detail::require(
+        reports * static_cast<double>(network.node_count() + network.link_count() + 20) <= 1e9,
+        "these results would take more than 40 GB; choose a longer report step, or "
+        "stream them from an ExtendedPeriod");
     Results results;
-    results.summary_ = ExtendedPeriod{network, std::move(options)}.run(results);
+    results.summary_ = simulation.run(results);
     return results;
 }
 

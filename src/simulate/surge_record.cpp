@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "headrace/core/detail/require.hpp"
+
 namespace headrace::detail {
 
 SurgeRecord::SurgeRecord(std::size_t nodes, std::size_t pipes)
@@ -63,7 +65,7 @@ void SurgeRecord::note_cavities(const Ports& ports, const ElasticPipes& pipes, S
 }
 
 std::optional<Envelope> SurgeRecord::envelope(NodeId node) const {
-    const Envelope& found = envelopes_.at(node.index);
+    const Envelope& found = detail::entry(envelopes_, node.index);
     return found.min_head <= found.max_head ? std::optional{found} : std::nullopt;
 }
 

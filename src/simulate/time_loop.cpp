@@ -27,8 +27,9 @@ constexpr int most_pressure_control_rounds = 10;
 
 bool is_whole(Seconds time) { return time.count() == std::round(time.count()); }
 
-TimeOptions effective_times(TimeOptions times, std::optional<Seconds> duration) {
-    times.duration = duration.value_or(times.duration);
+TimeOptions effective_times(TimeOptions times, const SimulationOptions& options) {
+    times.duration = options.duration.value_or(times.duration);
+    times.report_step = options.report_step.value_or(times.report_step);
     std::vector<Diagnostic> findings;
     validate_times(times, findings);
     throw_errors(std::move(findings));
@@ -57,7 +58,7 @@ TimeLoop::TimeLoop(Network network, SimulationOptions options)
     : method_(std::move(network),
               {options.solver, std::move(options.linear_solver), std::move(options.newton)}),
       topology_(&NetworkAccess::topology(method_.network())),
-      times_(effective_times(method_.network().model().options.time, options.duration)),
+      times_(effective_times(method_.network().model().options.time, options)),
       controls_(method_.network().model(), *topology_),
       rules_(method_.network().model(), *topology_),
       coupling_(method_.network()),
@@ -151,7 +152,8 @@ void TimeLoop::run_controllers() {
         return;
     }
     const Seconds wake = run_.wake;
-    ControlContext context{network(), run_.state, run_.held ? &*run_.held : nullptr, &run_.watches};
+    ControlContext context{
+        network(), run_.state, {run_.held ? *run_.held : run_.state, run_.watches}};
     for (std::size_t& next = run_.controllers_called; next < run_.controllers.size(); ++next) {
         run_.controllers[next].control(run_.controllers[next].object, context);
         run_.wake = std::min(run_.wake, context.wake_time().value_or(Seconds::max()));

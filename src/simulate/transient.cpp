@@ -47,6 +47,8 @@ const State& Transient::state() const { return loop_->current().state; }
 
 const Network& Transient::network() const { return loop_->network(); }
 
+const TransientOptions& Transient::options() const { return loop_->options(); }
+
 const TransientSummary& Transient::summary() const { return loop_->summary(); }
 
 void Transient::apply(const Action& action) { loop_->apply(action); }

@@ -103,8 +103,7 @@ bool Outflows::set_demands(const Model& model, const StateData& state) {
             [](double given, double usual) { return std::isnan(given) ? usual : given; });
     }
     for (const Index node : stores_) {
-        steps_[node] = {state.local_volume[node], std::max(requested()[node], 0.0),
-                        state.horizon.count()};
+        steps_[node] = {state.local_volume[node], std::max(requested()[node], 0.0), state.horizon};
     }
     const bool changed = moved || has_given_ || had_given;
     if (!pressure_driven_ || !changed) {
@@ -272,7 +271,8 @@ void Outflows::store_local(StateData& state, std::span<const Index> cut_off_node
     for (const Index node : stores_) {
         const StorageStep& step = steps_[node];
         const double inflow = state.local_gain[node];
-        const double served = std::clamp(inflow + step.volume / step.length, 0.0, step.demand);
+        const double served =
+            std::clamp(inflow + step.volume / step.length.count(), 0.0, step.demand);
         state.delivered[node] += served - inflow;
         state.local_gain[node] -= served;
     }

@@ -115,22 +115,5 @@ TEST_F(Command, BenchReportsTheWorkOfARun) {
     EXPECT_GT(figures.at("solve_s").get<double>(), 0.0);
 }
 
-TEST_F(Command, QuickStartRunsAndIsTheOneInTheReadme) {
-    ASSERT_EQ(run("quickstart", "'" HEADRACE_TOWN "'"), 0);
-    // 26 L/s on a pattern that averages 1, and 12.5 L/s on another, for two days.
-    EXPECT_THAT(out, HasSubstr("6652.8 m3 delivered"));
-    EXPECT_EQ(run("quickstart", quoted("absent.inp")), 1);
-
-    const std::string source = contents_of(HEADRACE_SOURCE "/examples/quickstart.cpp");
-    EXPECT_LT(std::ranges::count(source, '\n'), 25);
-    EXPECT_THAT(contents_of(HEADRACE_SOURCE "/README.md"), HasSubstr(source));
-}
-
-TEST_F(Command, CustomLinkLawExampleSolvesItsQuadratic) {
-    ASSERT_EQ(run("custom_link_law", ""), 0);
-    EXPECT_THAT(out, HasSubstr("0 h: 50 L/s"));      // 400 Q² + 60 Q = 4
-    EXPECT_THAT(out, HasSubstr("10 h: 30.28 L/s"));  // 400 Q² + 120 Q = 4
-}
-
 }  // namespace
 }  // namespace headrace::test

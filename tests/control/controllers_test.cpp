@@ -199,7 +199,7 @@ TEST(Controllers, SensorsSeeThePastOfAnExtendedPeriodRun) {
 TEST(Controllers, BadOptionsAreRefused) {
     EXPECT_THAT(error_of([] { const Pid refused{{.period = 0s}}; }), HasSubstr("period"));
     EXPECT_THAT(error_of([] { const Actuator refused{{.min = 2.0}}; }), HasSubstr("minimum"));
-    EXPECT_THAT(error_of([] { const Schedule refused{{}, {{1.0, 0.0}, {0.0, 1.0}}}; }),
+    EXPECT_THAT(error_of([] { const Schedule refused{{}, {{1s, 0.0}, {0s, 1.0}}}; }),
                 HasSubstr("increasing time"));
     ExtendedPeriod run{fed_district()};
     run.add(Pid{{.sensor = {.place = NodeId{99}}}});

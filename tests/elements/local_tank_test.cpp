@@ -37,11 +37,11 @@ TEST(LocalTank, ExactSchemeFollowsTheExponentialAtAnyStepInBothEngines) {
 TEST(LocalTank, MidpointSchemeIsThePapersEquations) {
     const LocalTank tank{{.volume = 10.0, .coefficient = 4e-4, .scheme = FillingScheme::midpoint}};
     const double fill_time = 2.0 * 10.0 / 0.002;
-    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.001, 3600.0}).value,
+    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.001, 3600.0s}).value,
                 (2.0 * 6.0 + 3.6) / (fill_time + 3600.0), 1e-14);  // Eq. 3
-    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.01, 3600.0}).value, (2.0 * 10.0 - 4.0) / fill_time,
+    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.01, 3600.0s}).value, (2.0 * 10.0 - 4.0) / fill_time,
                 1e-14);  // Eq. 11, emptying
-    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.0, 86400.0}).value, 6.0 / 86400.0,
+    EXPECT_NEAR(tank.inflow(25.0, {4.0, 0.0, 86400.0s}).value, 6.0 / 86400.0,
                 1e-14);  // where Eq. 4 overshoots
 }
 
@@ -80,7 +80,7 @@ TEST(LocalTank, SlopesAreTheTrueDerivatives) {
     const auto check = [&](const auto& tank) {
         for (int trial = 0; trial < 500; ++trial) {
             const StorageStep step{random.between(0.0, 10.0), random.between(0.0, 0.005),
-                                   std::pow(10.0, random.between(0.0, 5.0))};
+                                   Seconds{std::pow(10.0, random.between(0.0, 5.0))}};
             const double pressure = random.between(0.5, 60.0);
             const double difference = (tank.inflow(pressure + 1e-5, step).value -
                                        tank.inflow(pressure - 1e-5, step).value) /

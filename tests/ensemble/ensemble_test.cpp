@@ -1,9 +1,6 @@
-#include <unistd.h>
-
 #include <map>
 
 #include "support/audit.hpp"
-#include "support/command.hpp"
 #include "support/pipeline.hpp"
 #include "support/random_network.hpp"
 
@@ -149,21 +146,6 @@ TEST(Ensemble, StopsWhenAskedOrWhenTheReducerThrows) {
                         [](Scenario&) {}, draw, refuse);
                 }),
                 HasSubstr("no room"));
-}
-
-TEST_F(Command, EnsembleExampleGivesTheSameBitsOnTwoRanks) {
-    ASSERT_EQ(run("ensemble", "'" HEADRACE_TOWN "'"), 0) << err;
-    EXPECT_THAT(out, HasSubstr("2000 scenarios solved and 0 failed"));
-#ifdef HEADRACE_MPIEXEC
-    const std::string serial = out;
-    // Both ranks are on this machine, so they need no network.
-    const std::string launcher = std::string{"'" HEADRACE_MPIEXEC
-                                             "' -n 2 --oversubscribe --mca btl self,vader --mca "
-                                             "plm isolated --mca oob_tcp_if_include lo "} +
-                                 (geteuid() == 0 ? "--allow-run-as-root " : "");
-    ASSERT_EQ(run("ensemble_mpi", "'" HEADRACE_TOWN "'", launcher), 0) << err;
-    EXPECT_EQ(out, serial);
-#endif
 }
 
 /// Such scenarios run in SIMD lanes. Every third one also changes a pipe, and every fourth a

@@ -112,5 +112,20 @@ TEST(State, SetsTheTimeAndTankLevelsOfASteadySolve) {
                 HasSubstr("pump Lift"));
 }
 
+TEST(Errors, AHandleFromAnotherModelIsAnInputError) {
+    const Network network = read_inp(HEADRACE_TOWN);
+    const State state{network};
+    const std::vector<std::function<void()>> misuses{
+        [&] { static_cast<void>(network[NodeId{99}]); },
+        [&] { static_cast<void>(state.head({99})); },
+        [&] { static_cast<void>(state.flow({99})); },
+        [&] { static_cast<void>(state.status({99})); },
+        [&] { static_cast<void>(Transient{network}.envelope(NodeId{99})); },
+        [&] { const HtmlReport report{network, {.nodes = {NodeId{99}}}}; }};
+    for (const auto& misuse : misuses) {
+        EXPECT_THAT(error_of(misuse), HasSubstr("no entry 99"));
+    }
+}
+
 }  // namespace
 }  // namespace headrace::test

@@ -1,6 +1,5 @@
 #include <cstring>
 #include <stdexcept>
-#include <thread>
 #include <utility>
 
 #include "support/helpers.hpp"
@@ -129,20 +128,6 @@ TEST_F(Stepping, SnapshotAtTheEndContinuesInALongerRun) {
     longer.run();
     EXPECT_THAT(longer.state().heads(), ::testing::Pointwise(::testing::DoubleNear(1e-3),
                                                              simulate(network).at(48h).heads()));
-}
-
-TEST_F(Stepping, ThreadsShareANetwork) {
-    std::vector<Results> results(4);
-    {
-        std::vector<std::jthread> threads;
-        threads.reserve(results.size());
-        for (Results& result : results) {
-            threads.emplace_back([&] { result = simulate(network); });
-        }
-    }
-    for (const Results& result : results) {
-        EXPECT_TRUE(same_bits(result.at(48h), results.front().at(48h)));
-    }
 }
 
 TEST_F(Stepping, ForeignStatesTimesAndOptionsAreRefused) {

@@ -19,6 +19,10 @@ std::uint32_t Random::below(std::size_t count) {
 
 namespace {
 
+std::string numbered(char letter, std::size_t number) {
+    return std::string(1, letter).append(std::to_string(number));
+}
+
 Pipe random_pipe(const Model& model, Random& random) {
     const bool darcy = model.options.head_loss == HeadLossFormula::darcy_weisbach;
     return {.length = std::exp(random.between(1.0, 7.5)),
@@ -28,7 +32,7 @@ Pipe random_pipe(const Model& model, Random& random) {
 }
 
 void add_random_link(Model& model, Random& random, NodeId from, NodeId to) {
-    const std::string id = "L" + std::to_string(model.links.size());
+    const std::string id = numbered('L', model.links.size());
     const double draw = random.between(0.0, 1.0);
     if (draw < 0.80) {
         Pipe pipe = random_pipe(model, random);
@@ -63,7 +67,7 @@ void add_random_link(Model& model, Random& random, NodeId from, NodeId to) {
 }
 
 void add_random_source(Model& model, Random& random, std::size_t junctions) {
-    const std::string id = "S" + std::to_string(model.nodes.size());
+    const std::string id = numbered('S', model.nodes.size());
     const bool is_first = model.nodes.size() == junctions;
     NodeId source;
     if (is_first || random.chance(0.3)) {
@@ -103,7 +107,7 @@ Model random_network(std::uint64_t seed) {
             junction.demands.push_back({random.between(-0.0003, 0.008)});
         }
         junction.emitter = random.chance(0.05) ? random.between(1e-4, 2e-3) : 0.0;
-        model.add_junction("J" + std::to_string(index), junction);
+        model.add_junction(numbered('J', index), junction);
         if (index > 0) {
             add_random_link(model, random, {random.below(index)}, {index});
         }

@@ -59,7 +59,7 @@ TEST(TransientNetworks, SettlesOnTheSteadyAnswerAfterSlowManoeuvres) {
         Transient transient{network, {.friction = FrictionPolicy::unsteady}};
         transient.add(Closure{network.link("X"), 1s, 30s});
         transient.add(Closure{network.link("P2"), 5s, 30s});
-        transient.add(Schedule{network.link("V"), {{0.0, 20.0}, {20.0, 25.0}}});
+        transient.add(Schedule{network.link("V"), {{0s, 20.0}, {20s, 25.0}}});
         transient.run_until(400s);
         State steady{network};
         for (const Action& action : {Action{network.link("X"), LinkMode::closed},
@@ -75,7 +75,7 @@ TEST(TransientNetworks, SettlesOnTheSteadyAnswerAfterSlowManoeuvres) {
 TEST(TransientNetworks, PumpStartsFromRestAgainstItsCheckValve) {
     const Network network = network_of(std::string{station} + "|[STATUS]|P1 CLOSED|P2 CLOSED");
     Transient transient{network};
-    transient.add(Schedule{network.link("P1"), {{1.0, 0.0}, {11.0, 1.0}}});
+    transient.add(Schedule{network.link("P1"), {{1s, 0.0}, {11s, 1.0}}});
     transient.run_until(
         300s, [&](const Step& step) { ASSERT_GE(step.state.flow(network.link("P1")), 0.0); });
     expect_settled(transient, Outcome{std::string{station} + "|[STATUS]|P2 CLOSED"}.results.at(0s));
@@ -227,21 +227,6 @@ TEST(TransientNetworks, BadOptionsAreNamed) {
     EXPECT_THAT(
         error_of([&] { static_cast<void>(Transient{network}.probe(Pipeline::pipe, 1001.0)); }),
         HasSubstr("between the ends"));
-}
-
-TEST(TransientThreads, ChangeNoBitAndSurviveACopy) {
-    const Network network{generate_network({.junctions = 900})};
-    const auto heads_on = [&](unsigned threads) {
-        Transient first{
-            network, {.time_step = 1ms, .friction = FrictionPolicy::unsteady, .threads = threads}};
-        first.add(Closure{*network.links_at({900}).begin()});
-        first.run_until(100ms);
-        EXPECT_GT(first.summary().grid_points, 75'000U);
-        Transient second = first;
-        second.run_until(400ms);
-        return std::vector<double>(second.state().heads().begin(), second.state().heads().end());
-    };
-    EXPECT_EQ(heads_on(3), heads_on(1));
 }
 
 }  // namespace

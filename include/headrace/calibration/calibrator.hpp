@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "headrace/core/detail/require.hpp"
 #include "headrace/core/record.hpp"
 
 namespace headrace {
@@ -85,11 +86,11 @@ public:
 
     /// By position in the list of formulas. The first guess until a fit has succeeded.
     [[nodiscard]] std::span<const double> parameters(std::size_t formula) const {
-        return parameters_.at(formula);
+        return detail::entry(parameters_, formula);
     }
     /// Of the last attempt.
     [[nodiscard]] const FitReport& report(std::size_t formula) const {
-        return reports_.at(formula);
+        return detail::entry(reports_, formula);
     }
     /// By channel: the readings in the last window that were left out as stuck.
     [[nodiscard]] std::span<const std::size_t> stuck_readings() const { return stuck_; }

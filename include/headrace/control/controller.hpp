@@ -16,17 +16,21 @@ struct LevelWatch {
     NodeId tank;
     double level;
 };
+
+struct SteppedRun {
+    const State& held;                 // NOLINT(cppcoreguidelines-avoid-const-or-ref-data-members)
+    std::vector<LevelWatch>& watches;  // NOLINT(cppcoreguidelines-avoid-const-or-ref-data-members)
+};
 }  // namespace detail
 
 /// What a controller sees and can do. It says nothing of the engine that runs it.
 class ControlContext {
 public:
-    ControlContext(const Network& network, State& state, const State* held = nullptr,
-                   std::vector<detail::LevelWatch>* watches = nullptr)
-        : network_(&network),
-          state_(&state),
-          held_(held != nullptr ? held : &state),
-          watches_(watches) {}
+    /// The engines make their own. Make one to test a controller without an engine.
+    ControlContext(const Network& network, State& state)
+        : network_(&network), state_(&state), held_(&state) {}
+    ControlContext(const Network& network, State& state, detail::SteppedRun run)
+        : network_(&network), state_(&state), held_(&run.held), watches_(&run.watches) {}
 
     [[nodiscard]] const Network& network() const { return *network_; }
 
@@ -68,7 +72,7 @@ private:
     const Network* network_;
     State* state_;
     const State* held_;
-    std::vector<detail::LevelWatch>* watches_;
+    std::vector<detail::LevelWatch>* watches_ = nullptr;
     bool acted_ = false;
     std::optional<Seconds> wake_;
 };

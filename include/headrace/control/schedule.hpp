@@ -6,18 +6,23 @@
 
 namespace headrace {
 
-/// Moves a link's setting along straight lines between (time in s, setting) points: a valve's
+struct TimedSetting {
+    Seconds time{};
+    double setting = 0.0;
+};
+
+/// Moves a link's setting along straight lines between points in time: a valve's
 /// opening, or a pump's start or stop. Before the first point and after the last, it leaves the
 /// link alone.
 class Schedule {
 public:
-    Schedule(LinkId link, std::vector<Point> points);
+    Schedule(LinkId link, const std::vector<TimedSetting>& points);
 
     void control(ControlContext& context);
 
 private:
     LinkId link_;
-    std::vector<Point> points_;
+    std::vector<Point> points_;  // (s, setting)
     bool finished_ = false;
 };
 

@@ -51,7 +51,8 @@ struct Diagnostic {
 /// One line of text: place, severity and cause.
 [[nodiscard]] std::string to_string(const Diagnostic& diagnostic);
 
-/// Base of everything that the library throws. `what()` lists all the diagnostics.
+/// Base of everything that the library throws, except for lack of memory. `what()` lists all the
+/// diagnostics.
 class Error : public std::runtime_error {
 public:
     explicit Error(std::vector<Diagnostic> diagnostics);

@@ -4,6 +4,8 @@
 #include <memory>
 #include <span>
 
+#include "headrace/core/time.hpp"
+
 namespace headrace {
 
 struct Moments {
@@ -15,7 +17,7 @@ struct Moments {
 
 /// One use of water.
 struct Pulse {
-    double duration = 0.0;   ///< s
+    Seconds duration{};
     double intensity = 0.0;  ///< m³/s
 };
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "headrace/core/detail/mistaken.hpp"
 #include "headrace/elements/detail/law_group.hpp"
 #include "headrace/elements/laws.hpp"
 
@@ -43,6 +44,9 @@ struct DemandShareFunction {
     }
 };
 
+/// Never defined: it serves constructors that do not compile.
+ErasedLaw no_law();
+
 struct LawAccess;
 
 }  // namespace detail
@@ -54,6 +58,15 @@ public:
         requires(!std::same_as<Law, AnyLinkLaw> && LinkLaw<Law>)
     AnyLinkLaw(Law law)  // NOLINT(google-explicit-constructor)
         : erased_(detail::ErasedLaw::of(detail::HeadLossFunction<Law>{std::move(law)})) {}
+
+    template <detail::MeantFor<AnyLinkLaw> Law>
+        requires(!LinkLaw<Law>)
+    AnyLinkLaw(const Law& /*law*/)  // NOLINT(google-explicit-constructor)
+        : erased_(detail::no_law()) {
+        static_assert(LinkLaw<Law>,
+                      "it must be copyable, and have ValueAndSlope head_loss(double flow, double "
+                      "setting) const");
+    }
 
 private:
     friend detail::LawAccess;
@@ -68,6 +81,14 @@ public:
     AnyOutflow(Law law)  // NOLINT(google-explicit-constructor)
         : erased_(detail::ErasedLaw::of(detail::OutflowFunction<Law>{std::move(law)})) {}
 
+    template <detail::MeantFor<AnyOutflow> Law>
+        requires(!NodeOutflow<Law>)
+    AnyOutflow(const Law& /*law*/)  // NOLINT(google-explicit-constructor)
+        : erased_(detail::no_law()) {
+        static_assert(NodeOutflow<Law>,
+                      "it must be copyable, and have ValueAndSlope outflow(double pressure) const");
+    }
+
 private:
     friend detail::LawAccess;
     detail::ErasedLaw erased_;
@@ -80,6 +101,14 @@ public:
         requires(!std::same_as<Law, AnyDemandLaw> && NodeOutflow<Law>)
     AnyDemandLaw(Law law)  // NOLINT(google-explicit-constructor)
         : erased_(detail::ErasedLaw::of(detail::DemandShareFunction<Law>{std::move(law)})) {}
+
+    template <detail::MeantFor<AnyDemandLaw> Law>
+        requires(!NodeOutflow<Law>)
+    AnyDemandLaw(const Law& /*law*/)  // NOLINT(google-explicit-constructor)
+        : erased_(detail::no_law()) {
+        static_assert(NodeOutflow<Law>,
+                      "it must be copyable, and have ValueAndSlope outflow(double pressure) const");
+    }
 
 private:
     friend detail::LawAccess;
@@ -95,11 +124,20 @@ public:
         : initial_volume_(law.initial_volume()),
           erased_(detail::ErasedLaw::of(detail::StorageFunction<Law>{std::move(law)})) {}
 
+    template <detail::MeantFor<AnyLocalStorage> Law>
+        requires(!LocalStorage<Law>)
+    AnyLocalStorage(const Law& /*law*/)  // NOLINT(google-explicit-constructor)
+        : erased_(detail::no_law()) {
+        static_assert(LocalStorage<Law>,
+                      "it must be copyable, and have initial_volume() and inflow(pressure, step), "
+                      "both const");
+    }
+
     [[nodiscard]] double initial_volume() const { return initial_volume_; }
 
 private:
     friend detail::LawAccess;
-    double initial_volume_;
+    double initial_volume_ = 0.0;
     detail::ErasedLaw erased_;
 };
 

@@ -3,6 +3,7 @@
 #include <concepts>
 
 #include "headrace/core/curve.hpp"
+#include "headrace/core/time.hpp"
 
 namespace headrace {
 
@@ -34,7 +35,7 @@ concept NodeOutflow = std::copy_constructible<Law> && requires(const Law law, do
 struct StorageStep {
     double volume = 0.0;  ///< m³ in store at its start
     double demand = 0.0;  ///< m³/s that the users ask for
-    double length = 0.0;  ///< s
+    Seconds length{};
 };
 
 /// A private store of water between a junction and its users, who get their demand as long as it

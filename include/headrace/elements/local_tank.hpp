@@ -83,15 +83,16 @@ private:
     /// Solves q = open_flow · opening(mean fill), where the mean fill rises with q.
     [[nodiscard]] ValueAndSlope midpoint_filling(double open_flow, StorageStep step) const {
         const auto opening_at = [&](double flow) {
-            const double end = step.volume + (flow - step.demand) * step.length;
+            const double end = step.volume + (flow - step.demand) * step.length.count();
             const ValueAndSlope share =
                 valve_.opening(0.5 * (step.volume + std::max(end, 0.0)) / options_.volume);
             return ValueAndSlope{
-                share.value, end > 0.0 ? 0.5 * share.slope * step.length / options_.volume : 0.0};
+                share.value,
+                end > 0.0 ? 0.5 * share.slope * step.length.count() / options_.volume : 0.0};
         };
         double low = 0.0;
-        double high =
-            step.demand + (options_.volume - step.volume) / step.length;  // which just fills it
+        double high = step.demand +
+                      (options_.volume - step.volume) / step.length.count();  // which just fills it
         double flow = high;
         ValueAndSlope share = opening_at(flow);
         if (open_flow * share.value >= flow) {

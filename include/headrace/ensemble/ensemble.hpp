@@ -65,10 +65,7 @@ void note_failure(const EnsembleOptions& options, std::size_t index, const std::
 
 template <class Runs, class Evaluate>
 using EnsembleResult =
-    std::decay_t<std::invoke_result_t<const Evaluate&,
-                                      decltype(std::declval<typename Runs::Worker&>().prepare(
-                                          std::declval<const Scenario&>())),
-                                      Scenario&>>;
+    std::decay_t<std::invoke_result_t<const Evaluate&, typename Runs::Subject, Scenario&>>;
 
 }  // namespace detail
 
@@ -79,7 +76,9 @@ using EnsembleResult =
 /// controllers and run there. Then `reduce(index, result)` is called, in order of index and one at
 /// a time, so the outcome does not depend on the threads and memory does not grow with the count. A
 /// scenario that throws or does not converge is left out.
-template <class Runs, std::invocable<Scenario&> Describe, class Evaluate, class Reduce>
+template <class Runs, std::invocable<Scenario&> Describe,
+          std::invocable<typename Runs::Subject, Scenario&> Evaluate,
+          std::invocable<std::size_t, detail::EnsembleResult<Runs, Evaluate>> Reduce>
 EnsembleSummary run_ensemble(const Network& network, const Runs& runs,
                              const EnsembleOptions& options, const Describe& describe,
                              const Evaluate& evaluate,

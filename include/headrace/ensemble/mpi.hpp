@@ -61,7 +61,9 @@ bool reduce_received(std::span<const SentOutcome<Result>> outcomes, const Ensemb
 /// call with the same arguments, and runs `block` scenarios per round on its own threads. The
 /// results, which must be plain bytes, are reduced on rank 0; only its summary counts, and only it
 /// throws.
-template <class Runs, std::invocable<Scenario&> Describe, class Evaluate, class Reduce>
+template <class Runs, std::invocable<Scenario&> Describe,
+          std::invocable<typename Runs::Subject, Scenario&> Evaluate,
+          std::invocable<std::size_t, detail::EnsembleResult<Runs, Evaluate>> Reduce>
     requires std::is_trivially_copyable_v<detail::EnsembleResult<Runs, Evaluate>>
 EnsembleSummary run_ensemble(MPI_Comm ranks, const Network& network, const Runs& runs,
                              const EnsembleOptions& options, const Describe& describe,

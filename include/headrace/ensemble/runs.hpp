@@ -19,6 +19,7 @@ class TransientWorker;
 
 /// Each scenario is solved at one instant, and evaluated as a `const State&`.
 struct SteadyRuns {
+    using Subject = const State&;
     using Worker = detail::SteadyWorker;
 
     SteadyOptions options{};
@@ -29,6 +30,7 @@ struct SteadyRuns {
 
 /// Each scenario is evaluated as an `ExtendedPeriod&` that has not yet taken a step.
 struct ExtendedRuns {
+    using Subject = ExtendedPeriod&;
     using Worker = detail::ExtendedWorker;
 
     SimulationOptions options{};
@@ -36,6 +38,7 @@ struct ExtendedRuns {
 
 /// Each scenario is evaluated as a `Transient&` that starts from its own steady state at time zero.
 struct TransientRuns {
+    using Subject = Transient&;
     using Worker = detail::TransientWorker;
 
     TransientOptions options{};

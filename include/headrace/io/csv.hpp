@@ -2,10 +2,18 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
+#include <vector>
 
 #include "headrace/simulate/extended_period.hpp"
 
 namespace headrace {
+
+/// Which elements get rows, and in what order. None: all of them.
+struct CsvOptions {
+    std::optional<std::vector<NodeId>> nodes{};
+    std::optional<std::vector<LinkId>> links{};
+};
 
 /// An observer that streams every report time to `nodes.csv` and `links.csv`, in SI and UTF-8.
 ///
@@ -14,7 +22,8 @@ namespace headrace {
 class CsvWriter {
 public:
     /// Creates the directory if need be.
-    CsvWriter(const Network& network, const std::filesystem::path& directory);
+    CsvWriter(const Network& network, const std::filesystem::path& directory,
+              const CsvOptions& options = {});
     CsvWriter(const CsvWriter&) = delete;
     CsvWriter(CsvWriter&& other) noexcept;
     CsvWriter& operator=(const CsvWriter&) = delete;
@@ -22,6 +31,8 @@ public:
     ~CsvWriter();
 
     void operator()(const Step& step);
+    /// Makes a full disk show now, before any of several files is finished.
+    void flush();
     void finish();
 
 private:

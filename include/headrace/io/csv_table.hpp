@@ -15,7 +15,8 @@ class OutputFile;
 }
 
 /// Streams any table to a CSV file in UTF-8. It is `NAME.partial` until finish() renames it.
-/// Failures throw an OutputError.
+/// Text that a spreadsheet would run as a formula gets a leading apostrophe. Failures throw an
+/// OutputError.
 class CsvTable {
 public:
     /// A number, with an empty cell for none, or text.
@@ -31,6 +32,8 @@ public:
 
     /// One cell per column.
     void add_row(const std::vector<Cell>& cells);
+    /// Makes a full disk show now, before any of several files is finished.
+    void flush();
     void finish();
 
 private:

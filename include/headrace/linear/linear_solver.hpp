@@ -10,6 +10,8 @@
 #include <typeindex>
 #include <utility>
 
+#include "headrace/core/detail/mistaken.hpp"
+
 namespace headrace {
 
 namespace detail {
@@ -61,6 +63,14 @@ public:
     // NOLINTNEXTLINE(google-explicit-constructor)
     AnyLinearSolver(Solver solver)
         : AnyLinearSolver(std::in_place_type<Solver>, std::move(solver)) {}
+
+    template <detail::MeantFor<AnyLinearSolver> Solver>
+        requires(!(LinearSolver<Solver> && std::copy_constructible<Solver>))
+    AnyLinearSolver(const Solver& /*solver*/)
+        : AnyLinearSolver() {  // NOLINT(google-explicit-constructor)
+        static_assert(LinearSolver<Solver>, "it must have analyse, factorise and solve");
+        static_assert(std::copy_constructible<Solver>, "pass std::in_place_type<Solver> instead");
+    }
 
     /// For a solver that cannot be copied: each is constructed from these arguments.
     template <LinearSolver Solver, std::copy_constructible... Arguments>

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "headrace/core/curve.hpp"
+#include "headrace/core/detail/require.hpp"
 #include "headrace/core/ids.hpp"
 #include "headrace/core/pattern.hpp"
 #include "headrace/network/controls.hpp"
@@ -56,14 +57,20 @@ struct Model {
     PatternId add_pattern(std::string id, std::vector<double> factors);
     CurveId add_curve(std::string id, CurveKind kind, std::vector<Point> points);
 
-    [[nodiscard]] Node& operator[](NodeId node) { return nodes.at(node.index); }
-    [[nodiscard]] Link& operator[](LinkId link) { return links.at(link.index); }
-    [[nodiscard]] const Node& operator[](NodeId node) const { return nodes.at(node.index); }
-    [[nodiscard]] const Link& operator[](LinkId link) const { return links.at(link.index); }
-    [[nodiscard]] const Pattern& operator[](PatternId pattern) const {
-        return patterns.at(pattern.index);
+    [[nodiscard]] Node& operator[](NodeId node) { return detail::entry(nodes, node.index); }
+    [[nodiscard]] Link& operator[](LinkId link) { return detail::entry(links, link.index); }
+    [[nodiscard]] const Node& operator[](NodeId node) const {
+        return detail::entry(nodes, node.index);
     }
-    [[nodiscard]] const Curve& operator[](CurveId curve) const { return curves.at(curve.index); }
+    [[nodiscard]] const Link& operator[](LinkId link) const {
+        return detail::entry(links, link.index);
+    }
+    [[nodiscard]] const Pattern& operator[](PatternId pattern) const {
+        return detail::entry(patterns, pattern.index);
+    }
+    [[nodiscard]] const Curve& operator[](CurveId curve) const {
+        return detail::entry(curves, curve.index);
+    }
 };
 
 }  // namespace headrace

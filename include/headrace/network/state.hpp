@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "headrace/core/detail/require.hpp"
 #include "headrace/network/controls.hpp"
 #include "headrace/network/detail/state_data.hpp"
 #include "headrace/network/network.hpp"
@@ -25,32 +26,40 @@ public:
     [[nodiscard]] std::optional<double> pressure(NodeId node) const;
     /// All that leaves the network here, in m³/s: delivered demand (or the inflow of its local
     /// storage), emitter and leak flow at a junction; the net inflow of a tank or reservoir.
-    [[nodiscard]] double demand(NodeId node) const { return data_.outflow.at(node.index); }
+    [[nodiscard]] double demand(NodeId node) const {
+        return detail::entry(data_.outflow, node.index);
+    }
     [[nodiscard]] double requested_demand(NodeId node) const {
-        return data_.requested.at(node.index);
+        return detail::entry(data_.requested, node.index);
     }
     [[nodiscard]] double delivered_demand(NodeId node) const {
-        return data_.delivered.at(node.index);
+        return detail::entry(data_.delivered, node.index);
     }
     /// Through the emitter and the junction's own outflow laws, in m³/s.
-    [[nodiscard]] double emitter_flow(NodeId node) const { return data_.emitter.at(node.index); }
+    [[nodiscard]] double emitter_flow(NodeId node) const {
+        return detail::entry(data_.emitter, node.index);
+    }
     /// The node's share of the leakage of its pipes, in m³/s.
-    [[nodiscard]] double leak_flow(NodeId node) const { return data_.leak.at(node.index); }
+    [[nodiscard]] double leak_flow(NodeId node) const {
+        return detail::entry(data_.leak, node.index);
+    }
     /// In m³, in the junction's local storage; zero if it has none.
     [[nodiscard]] double local_volume(NodeId node) const {
-        return data_.local_volume.empty() ? 0.0 : data_.local_volume.at(node.index);
+        return data_.local_volume.empty() ? 0.0 : detail::entry(data_.local_volume, node.index);
     }
     /// In m³. Throws an InputError if the node is not a tank.
     [[nodiscard]] double volume(NodeId tank) const;
 
     /// In m³/s, positive from the link's start to its end.
-    [[nodiscard]] double flow(LinkId link) const { return data_.flow.at(link.index); }
+    [[nodiscard]] double flow(LinkId link) const { return detail::entry(data_.flow, link.index); }
     /// Head at the start less head at the end, in m, over the whole link.
     [[nodiscard]] std::optional<double> head_loss(LinkId link) const;
     [[nodiscard]] LinkStatus status(LinkId link) const;
-    [[nodiscard]] LinkMode mode(LinkId link) const { return data_.mode.at(link.index); }
+    [[nodiscard]] LinkMode mode(LinkId link) const { return detail::entry(data_.mode, link.index); }
     /// The stored setting, which closing or opening a valve does not erase.
-    [[nodiscard]] double setting(LinkId link) const { return data_.setting.at(link.index); }
+    [[nodiscard]] double setting(LinkId link) const {
+        return detail::entry(data_.setting, link.index);
+    }
 
     /// In bulk, by handle index. An undetermined head is NaN here.
     [[nodiscard]] std::span<const double> heads() const { return data_.head; }

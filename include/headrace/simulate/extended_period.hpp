@@ -25,6 +25,7 @@ struct SimulationOptions {
     std::optional<SolverOptions> solver{};  ///< replaces all of the model's
     AnyLinearSolver linear_solver{};
     NewtonOptions newton{};
+    std::optional<Seconds> report_step{};  ///< none: the model's
 };
 
 /// Why a step ends. The list may grow.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "headrace/core/diagnostics.hpp"
-#include "headrace/energy/pump_energy.hpp"
+#include "headrace/simulate/pump_energy.hpp"
 
 namespace headrace {
 

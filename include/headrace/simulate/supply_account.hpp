@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "headrace/core/detail/require.hpp"
 #include "headrace/simulate/step.hpp"
 
 namespace headrace {
@@ -22,7 +23,9 @@ public:
 
     void operator()(const Step& step);
 
-    [[nodiscard]] SupplyVolumes at(NodeId node) const { return volumes_.at(node.index); }
+    [[nodiscard]] SupplyVolumes at(NodeId node) const {
+        return detail::entry(volumes_, node.index);
+    }
     [[nodiscard]] SupplyVolumes total() const;
 
 private:

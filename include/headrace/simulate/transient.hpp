@@ -76,6 +76,7 @@ public:
     /// A pipe's flow is the mean of those at its ends, or that through its valve if it has one.
     [[nodiscard]] const State& state() const;
     [[nodiscard]] const Network& network() const;
+    [[nodiscard]] const TransientOptions& options() const;
     [[nodiscard]] const TransientSummary& summary() const;
 
     /// Takes effect at once, in the next step. For a gradual change add a Closure or a Schedule.

@@ -1,4 +1,4 @@
-#include "headrace/energy/pump_energy.hpp"
+#include "headrace/simulate/pump_energy.hpp"
 
 #include <algorithm>
 #include <cmath>

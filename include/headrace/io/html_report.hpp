@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "headrace/simulate/transient.hpp"
+
+namespace headrace {
+
+struct HtmlReportOptions {
+    std::string title{};  ///< empty: the model's, or else its file's name
+    /// The pressures of the first eight nodes are plotted, and the flows of the first eight links.
+    std::vector<NodeId> nodes{};
+    std::vector<LinkId> links{};
+};
+
+struct PlotLine {
+    std::string name{};
+    std::vector<Point> points{};  ///< in order of x; a y that is not finite leaves a gap
+};
+
+/// A long line is thinned so that its peaks remain.
+struct Plot {
+    std::string title{};
+    std::string x_label{};
+    std::string y_label{};
+    std::vector<PlotLine> lines{};
+};
+
+struct TextTable {
+    std::string title{};
+    std::vector<std::string> columns{};  ///< empty: no header row
+    std::vector<std::vector<std::string>> rows{};
+};
+
+/// An observer that makes one self-contained page of a run, under either engine: a map, plots,
+/// envelopes, balances and warnings. Its memory does not grow with the number of steps.
+class HtmlReport {
+public:
+    explicit HtmlReport(Network network, HtmlReportOptions options = {});
+    HtmlReport(const HtmlReport&) = delete;
+    HtmlReport(HtmlReport&& other) noexcept;
+    HtmlReport& operator=(const HtmlReport&) = delete;
+    HtmlReport& operator=(HtmlReport&& other) noexcept;
+    ~HtmlReport();
+
+    /// Throws an InputError if time goes back, as after restoring a snapshot.
+    void operator()(const Step& step);
+
+    /// Takes the outcome, the accounts and the diagnostics, once the run has ended.
+    void conclude(const ExtendedPeriod& simulation);
+    void conclude(const Transient& transient);
+
+    /// One's own results come first on the page, in the order in which they were added.
+    void add(const Plot& plot);
+    void add(const TextTable& table);
+
+    /// In UTF-8. Both throw an InputError before conclude().
+    [[nodiscard]] std::string html() const;
+    /// Writes the whole file or, with an OutputError, none of it.
+    void write(const std::filesystem::path& path) const;
+
+private:
+    struct Parts;
+    std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace headrace

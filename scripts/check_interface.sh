@@ -1,0 +1,46 @@
+#!/usr/bin/env bash
+# Checks that includes follow the layers, that each public header compiles alone, and that a wrong
+# type gets a short error.
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+
+install_packages g++ clang-19 libopenmpi-dev
+cd "$root"
+
+# The order is that of the first table in the architecture page.
+declare -A rank
+while read -r layer; do
+    rank[$layer]=${#rank[@]}
+done < <(sed -n '/^## Layers/,/^## Who/s/^| `\([a-z]*\)` |.*/\1/p' docs/architecture.md)
+while IFS=: read -r file included; do
+    own=${file#include/headrace/} && own=${own#src/} && own=${own%%/*}
+    other=${included#*\"} && other=${other#headrace/} && other=${other%%/*}
+    [[ -v rank[$own] && -v rank[$other] ]] || fail "$file: $included: no such layer"
+    ((rank[$other] <= rank[$own])) || fail "$file: $included is from a later layer"
+done < <(grep -r '^#include "' include/headrace/*/ src)
+if grep -rP '^#include (?!"headrace/|<[a-z_]+>|<mpi\.h>)' include; then
+    fail "public headers may include only each other and the standard library"
+fi
+echo "Includes follow the ${#rank[@]} layers"
+
+read -ra mpi_flags < <(mpicxx --showme:compile | sed 's/-I/-isystem /g')
+find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I HEADER bash -c \
+    'echo "#include <HEADER>" | g++ "$@" -x c++ -' - -std=c++20 -fsyntax-only -Iinclude \
+    -Wall -Wextra -Wconversion -Wpedantic -Werror -DOMPI_SKIP_MPICXX "${mpi_flags[@]}"
+echo "Each public header compiles alone"
+
+check_errors() {
+    local number concept errors cases=tests/interface/wrong_types.cpp
+    "$1" -std=c++20 -fsyntax-only -Iinclude -DCASE=0 "$cases"
+    while read -r number concept; do
+        if errors=$("$1" -std=c++20 -fsyntax-only -Iinclude -DCASE="$number" "$cases" 2>&1); then
+            fail "$1 takes a wrong $concept"
+        fi
+        [[ $errors == *"$concept"* && $(wc -l <<<"$errors") -le 40 ]] ||
+            fail "$1 gives no short error for a wrong $concept:"$'\n'"$errors"
+    done < <(sed -n 's|.*CASE == \([0-9]*\) *//|\1|p' "$cases")
+}
+check_errors clang++-19 &
+check_errors g++
+wait $!
+echo "A wrong type gets a short error that names the concept"

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <chrono>
+
+#include "headrace/simulate/step.hpp"
+
+namespace headrace::cli {
+
+/// An observer that shows how far a long run has come, if standard error is a terminal.
+class ProgressLine {
+public:
+    ProgressLine(Seconds start, Seconds end);
+    ProgressLine(const ProgressLine&) = delete;
+    ProgressLine(ProgressLine&&) = delete;
+    ProgressLine& operator=(const ProgressLine&) = delete;
+    ProgressLine& operator=(ProgressLine&&) = delete;
+    ~ProgressLine() { clear(); }
+
+    void operator()(const Step& step);
+    /// Call before printing anything else.
+    void clear() noexcept;
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    Seconds start_, end_;
+    bool on_terminal_;
+    bool shown_ = false;
+    Clock::time_point began_ = Clock::now();
+    Clock::time_point due_ = began_ + std::chrono::milliseconds{500};
+};
+
+}  // namespace headrace::cli

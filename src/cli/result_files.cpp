@@ -1,0 +1,64 @@
+#include "cli/result_files.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/selection.hpp"
+#include "io/files.hpp"
+
+namespace headrace::cli {
+namespace {
+
+constexpr const char* failed_report = "report.failed.html";
+
+}  // namespace
+
+ResultFiles::ResultFiles(const Network& network, const OutputJob& job,
+                         const HtmlReportOptions& plotted, Seconds start, Seconds end)
+    : folder_(job.folder),
+      node_count_(network.node_count()),
+      selection_(select_elements(network, job.nodes, job.links)),
+      csv_(network, folder_, selection_),
+      report_(network, {.nodes = selection_.nodes.value_or(plotted.nodes),
+                        .links = selection_.links.value_or(plotted.links)}),
+      progress_(start, end) {}
+
+std::vector<NodeId> ResultFiles::nodes() const {
+    if (selection_.nodes) {
+        return *selection_.nodes;
+    }
+    std::vector<NodeId> all;
+    for (NodeId node; node.index < node_count_; ++node.index) {
+        all.push_back(node);
+    }
+    return all;
+}
+
+int ResultFiles::finish(std::vector<CsvTable> tables) {
+    csv_.flush();
+    std::ranges::for_each(tables, &CsvTable::flush);
+    detail::OutputFile page{folder_ / "report.html"};
+    page.write(report_.html());
+    page.close();
+
+    csv_.finish();
+    std::ranges::for_each(tables, &CsvTable::finish);
+    page.publish();
+    std::error_code ignored;
+    std::filesystem::remove(folder_ / failed_report, ignored);
+    fmt::print("results:    {}, and CSV files beside it\n", (folder_ / "report.html").string());
+    return 0;
+}
+
+int ResultFiles::fail(std::string_view cause) {
+    fmt::print(stderr, "error: {}; see {} and the .partial files in {}\n", cause, failed_report,
+               folder_.string());
+    if (std::filesystem::exists(folder_ / "nodes.csv")) {
+        fmt::print(stderr, "error: the other files there are from an earlier run\n");
+    }
+    report_.write(folder_ / failed_report);
+    return exit_failed_solve;
+}
+
+}  // namespace headrace::cli

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "cli/commands.hpp"
+#include "cli/progress.hpp"
+#include "headrace/io/csv.hpp"
+#include "headrace/io/csv_table.hpp"
+#include "headrace/io/html_report.hpp"
+
+namespace headrace::cli {
+
+/// An observer for all that `run` and `surge` write. No file gets its name before all are complete.
+class ResultFiles {
+public:
+    /// `plotted` gives way to the elements that the user has selected.
+    ResultFiles(const Network& network, const OutputJob& job, const HtmlReportOptions& plotted,
+                Seconds start, Seconds end);
+
+    void operator()(const Step& step) {
+        csv_(step);
+        report_(step);
+        progress_(step);
+    }
+
+    template <class Engine>
+    void conclude(const Engine& engine) {
+        progress_.clear();
+        print_diagnostics(engine.summary().diagnostics);
+        report_.conclude(engine);
+    }
+
+    /// The selected ones, or all.
+    [[nodiscard]] std::vector<NodeId> nodes() const;
+
+    /// Each is the last call, and returns the exit code.
+    [[nodiscard]] int finish(std::vector<CsvTable> tables);
+    [[nodiscard]] int fail(std::string_view cause);
+
+private:
+    std::filesystem::path folder_;
+    std::size_t node_count_;
+    CsvOptions selection_;
+    CsvWriter csv_;
+    HtmlReport report_;
+    ProgressLine progress_;
+};
+
+}  // namespace headrace::cli

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "io/report/recording.hpp"
+
+namespace headrace::detail {
+
+/// Cards with the extremes of pressure: over all junctions, at the worst ones, and along a path
+/// from a source. A transient, if given, adds what it knows from inside its pipes.
+[[nodiscard]] std::string html_envelopes(const Recording& recording, const Transient* transient);
+
+}  // namespace headrace::detail

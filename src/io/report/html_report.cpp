@@ -1,0 +1,166 @@
+#include "headrace/io/html_report.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <utility>
+
+#include "headrace/core/detail/require.hpp"
+#include "io/files.hpp"
+#include "io/report/balances.hpp"
+#include "io/report/envelopes.hpp"
+#include "io/report/map.hpp"
+#include "io/report/markup.hpp"
+#include "io/report/plot.hpp"
+
+namespace headrace {
+namespace {
+
+using detail::html_section;
+
+std::string title_of(const Model& model) {
+    if (!model.title.empty() && !model.title.front().empty()) {
+        return model.title.front();
+    }
+    return model.file.name.empty() ? "Network"
+                                   : std::filesystem::path{model.file.name}.filename().string();
+}
+
+/// From seconds to a unit that suits the run. With `held`, each value stands until the next.
+Plot over_time(Plot plot, Seconds length, bool held) {
+    Seconds unit{1.0};
+    plot.x_label = "time (s)";
+    if (length > 10.0 * detail::one_day) {
+        unit = detail::one_day;
+        plot.x_label = "time (days)";
+    } else if (length >= Seconds{7200.0}) {
+        unit = Seconds{3600.0};
+        plot.x_label = "time (h)";
+    }
+    for (PlotLine& line : plot.lines) {
+        std::vector<Point> points;
+        for (const Point point : line.points) {
+            const double time = point.x / unit.count();
+            if (held && !points.empty()) {
+                points.push_back({time, points.back().y});
+            }
+            points.push_back({time, point.y});
+        }
+        line.points = std::move(points);
+    }
+    return plot;
+}
+
+std::string time_plots(const detail::Recording& recording, const Transient* transient) {
+    const detail::Recording::Plots& plots = recording.plots();
+    std::string cards;
+    for (const Plot* plot :
+         {&plots.nodes, &plots.links, &plots.junctions, &plots.flows, &plots.tanks}) {
+        const bool is_levels = plot == &plots.tanks;
+        if (!is_levels || transient == nullptr || transient->options().tank_levels_move) {
+            cards += detail::html_plot(
+                over_time(*plot, recording.length(), transient == nullptr && !is_levels));
+        }
+    }
+    return cards;
+}
+
+std::string diagnostic_list(const std::vector<Diagnostic>& diagnostics) {
+    constexpr std::size_t most_of_a_kind = 10;
+    std::map<Problem, std::size_t> counts;
+    std::size_t left_out = 0;
+    std::string items;
+    for (Diagnostic diagnostic : diagnostics) {
+        if (++counts[diagnostic.problem] > most_of_a_kind) {
+            ++left_out;
+        } else {
+            // A page is passed on, and the folder is nobody else's business.
+            diagnostic.file = std::filesystem::path{diagnostic.file}.filename().string();
+            items += fmt::format("<li>{}</li>\n", detail::html_text(to_string(diagnostic)));
+        }
+    }
+    items += left_out > 0 ? fmt::format("<li>{} more of the kinds above</li>\n", left_out) : "";
+    return fmt::format("<div class='card wide'>{}</div>\n",
+                       items.empty() ? "None." : "<ul>" + items + "</ul>");
+}
+
+}  // namespace
+
+struct HtmlReport::Parts {
+    std::string title;
+    detail::Recording recording;
+    std::string own_cards{};
+    std::string outcome{};  ///< empty until the run is concluded
+    std::string sections{};
+
+    template <class Summary>
+    void conclude(const Summary& summary, const std::string& work, const std::string& balances,
+                  const Transient* transient) {
+        const Network& network = recording.network();
+        std::vector<Diagnostic> diagnostics = summary.diagnostics;
+        diagnostics.insert(diagnostics.end(), network.warnings().begin(), network.warnings().end());
+        outcome =
+            fmt::format("<p>{} nodes and {} links; {}. <a href='#warnings'>Warnings: {}</a>.</p>\n",
+                        network.node_count(), network.link_count(), work, diagnostics.size());
+        if (!summary.converged()) {
+            outcome +=
+                "<p class='failed'>This run failed: a step did not converge. The results are "
+                "incomplete or wrong; see the warnings.</p>\n";
+        }
+        sections = html_section("Map", detail::html_map(recording)) +
+                   html_section("Over time", time_plots(recording, transient)) +
+                   html_section("Envelopes", detail::html_envelopes(recording, transient)) +
+                   html_section("Balances", balances) + "<a id='warnings'></a>" +
+                   html_section("Warnings", diagnostic_list(diagnostics));
+    }
+};
+
+HtmlReport::HtmlReport(Network network, HtmlReportOptions options) {
+    std::string title =
+        options.title.empty() ? title_of(network.model()) : std::move(options.title);
+    parts_ = std::make_unique<Parts>(Parts{std::move(title), {std::move(network), options}});
+}
+
+HtmlReport::HtmlReport(HtmlReport&& other) noexcept = default;
+HtmlReport& HtmlReport::operator=(HtmlReport&& other) noexcept = default;
+HtmlReport::~HtmlReport() = default;
+
+void HtmlReport::operator()(const Step& step) { parts_->recording.note(step.state); }
+
+void HtmlReport::conclude(const ExtendedPeriod& simulation) {
+    const RunSummary& summary = simulation.summary();
+    parts_->conclude(summary,
+                     fmt::format("an extended-period run to {} in {} steps",
+                                 detail::clock_text(simulation.state().time()), summary.steps),
+                     detail::html_balances(parts_->recording, summary), nullptr);
+}
+
+void HtmlReport::conclude(const Transient& transient) {
+    const TransientSummary& summary = transient.summary();
+    parts_->conclude(
+        summary,
+        fmt::format("a transient of {:.7g} s in {} steps, on {} grid points",
+                    parts_->recording.length().count(), summary.steps, summary.grid_points),
+        detail::html_balances(parts_->recording, transient), &transient);
+}
+
+void HtmlReport::add(const Plot& plot) { parts_->own_cards += detail::html_plot(plot); }
+
+void HtmlReport::add(const TextTable& table) { parts_->own_cards += detail::html_table(table); }
+
+std::string HtmlReport::html() const {
+    detail::require(!parts_->outcome.empty(), "a report needs conclude() before it is written");
+    return detail::html_page(
+        parts_->title,
+        parts_->outcome + html_section("Results", parts_->own_cards) + parts_->sections);
+}
+
+void HtmlReport::write(const std::filesystem::path& path) const {
+    const std::string page = html();
+    detail::OutputFile file{detail::created_folder(path.parent_path()) / path.filename()};
+    file.write(page);
+    file.close();
+    file.publish();
+}
+
+}  // namespace headrace

@@ -1,0 +1,266 @@
+#include "io/report/map.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "io/report/markup.hpp"
+#include "io/report/plot.hpp"
+
+namespace headrace::detail {
+namespace {
+
+constexpr int map_size = 20'000;  // drawing units along the longer side
+constexpr int square_size = map_size / 100;
+constexpr std::size_t most_dots = 20'000;
+constexpr std::size_t most_vertices = 30'000;
+
+/// The viridis scale of van der Walt and Smith, from light to dark.
+constexpr std::array pressure_colours{"#f1d21b", "#9bd93c", "#4ac16d", "#1fa187",
+                                      "#277f8e", "#365c8d", "#46327e", "#440154"};
+constexpr std::string_view negative_colour = "#e0301e";
+constexpr std::string_view cut_off_colour = "#9aa3ab";
+
+struct Pixel {
+    int x = 0;
+    int y = 0;
+
+    [[nodiscard]] Pixel square_centre() const {
+        return {x - x % square_size + square_size / 2, y - y % square_size + square_size / 2};
+    }
+    friend auto operator<=>(Pixel, Pixel) = default;
+};
+
+struct Dot {
+    NodeId node;
+    Pixel at;
+};
+
+/// From the model's coordinates to the drawing, with north up.
+class Projection {
+public:
+    explicit Projection(const Model& model) {
+        for (const Node& node : model.nodes) {
+            if (const auto at = node.position) {
+                low_ = {std::fmin(low_.x, at->x), std::fmin(low_.y, at->y)};
+                high_ = {std::fmax(high_.x, at->x), std::fmax(high_.y, at->y)};
+            }
+        }
+        scale_ = map_size / std::max(high_.x - low_.x, high_.y - low_.y);
+    }
+
+    [[nodiscard]] Pixel operator()(Point at) const {
+        // A vertex may lie far outside the nodes, and a lone node gives NaN.
+        const auto units = [&](double distance) {
+            return static_cast<int>(std::fmin(std::fmax(distance * scale_, 0.0), map_size));
+        };
+        return {units(at.x - low_.x), units(high_.y - at.y)};
+    }
+    [[nodiscard]] Pixel far_corner() const { return (*this)({high_.x, low_.y}); }
+
+private:
+    Point low_{std::numeric_limits<double>::max(), std::numeric_limits<double>::max()};
+    Point high_{-low_.x, -low_.y};
+    double scale_ = 0.0;
+};
+
+/// Of each square, the junctions with the lowest and the highest pressure.
+std::vector<Dot> extremes_by_square(const std::vector<Dot>& dots,
+                                    std::span<const PressureRange> ranges) {
+    const auto lowest = [&](Dot dot) {
+        const PressureRange& range = ranges[dot.node.index];
+        return std::pair{!range.was_cut_off, range.lowest};
+    };
+    std::map<Pixel, std::array<Dot, 2>> squares;
+    for (const Dot dot : dots) {
+        auto& [low, high] =
+            squares.try_emplace(dot.at.square_centre(), std::array{dot, dot}).first->second;
+        low = lowest(dot) < lowest(low) ? dot : low;
+        high = ranges[dot.node.index].highest > ranges[high.node.index].highest ? dot : high;
+    }
+    std::vector<Dot> kept;
+    for (const auto& [centre, pair] : squares) {
+        kept.insert(kept.end(), pair.begin(), pair.end() - (pair[0].node == pair[1].node ? 1 : 0));
+    }
+    return kept;
+}
+
+std::string draw_links(const Model& model, const Projection& project, bool by_square) {
+    std::size_t vertices = 0;
+    for (const Link& link : model.links) {
+        vertices += link.vertices.size();
+    }
+    const std::size_t stride = vertices / most_vertices + 1;
+    std::size_t counted = 0;
+    std::set<std::pair<Pixel, Pixel>> joined;
+    std::string pipes;
+    std::string pumps;
+    for (const Link& link : model.links) {
+        const auto& start = model[link.from].position;
+        const auto& finish = model[link.to].position;
+        if (!start || !finish) {
+            continue;
+        }
+        Pixel pen = by_square ? project(*start).square_centre() : project(*start);
+        const Pixel end = by_square ? project(*finish).square_centre() : project(*finish);
+        if (by_square && (pen == end || !joined.emplace(std::minmax(pen, end)).second)) {
+            continue;
+        }
+        std::string& path = std::holds_alternative<Pipe>(link.element) ? pipes : pumps;
+        path += fmt::format("M{} {}", pen.x, pen.y);
+        const auto draw_to = [&](Pixel next) {
+            path += fmt::format("l{} {}", next.x - pen.x, next.y - pen.y);
+            pen = next;
+        };
+        for (const Point vertex : link.vertices) {
+            if (!by_square && ++counted % stride == 0) {
+                draw_to(project(vertex));
+            }
+        }
+        draw_to(end);
+    }
+    return fmt::format(
+        "<path stroke='#aab4bd' d='{}'/>\n<path stroke='#1c2733' stroke-width='2.5' d='{}'/>\n",
+        pipes, pumps);
+}
+
+/// Bounds between classes of pressure. A few outliers do not stretch them.
+std::vector<double> class_bounds(std::vector<double> pressures) {
+    std::erase_if(pressures,
+                  [](double pressure) { return !(pressure >= 0.0 && pressure < 1e100); });
+    if (pressures.empty()) {
+        return {};
+    }
+    std::ranges::sort(pressures);
+    const std::size_t outliers = pressures.size() / 50;
+    std::vector<double> bounds =
+        round_ticks(pressures[outliers], pressures[pressures.size() - 1 - outliers], 5);
+    bounds.pop_back();
+    bounds.erase(bounds.begin());
+    std::erase_if(bounds, [](double bound) { return bound <= 0.0; });
+    bounds.resize(std::min(bounds.size(), pressure_colours.size() - 1));
+    return bounds;
+}
+
+std::string class_name(const std::vector<double>& bounds, std::size_t index) {
+    const double from = index == 0 ? 0.0 : bounds[index - 1];
+    return index == bounds.size() ? fmt::format("{:.6g} m or more", from)
+                                  : fmt::format("{:.6g} to {:.6g} m", from, bounds[index]);
+}
+
+struct Layer {
+    std::string drawing, keys;
+};
+
+/// The pressures are by dot, with NaN for one that is cut off.
+Layer draw_dots(const std::vector<Dot>& dots, const std::vector<double>& pressures) {
+    const std::vector<double> bounds = class_bounds(pressures);
+    std::vector<std::string> paths(bounds.size() + 1);
+    std::string negative;
+    std::string cut_off;
+    for (std::size_t index = 0; index < dots.size(); ++index) {
+        const double pressure = pressures[index];
+        const auto rank =
+            static_cast<std::size_t>(std::ranges::upper_bound(bounds, pressure) - bounds.begin());
+        std::string& path = pressure >= 0.0 ? paths[rank] : negative;
+        (std::isfinite(pressure) ? path : cut_off) +=
+            fmt::format("M{} {}h0", dots[index].at.x, dots[index].at.y);
+    }
+    const double width =
+        std::clamp(260.0 / std::sqrt(static_cast<double>(dots.size()) + 1.0), 3.5, 13.0);
+    Layer layer;
+    // What is added last lies on top, and comes first in the legend.
+    const auto add = [&](const std::string& path, std::string_view colour,
+                         const std::string& name) {
+        if (!path.empty()) {
+            layer.drawing += fmt::format("<path stroke='{}' stroke-width='{:.1f}' d='{}'/>\n",
+                                         colour, width, path);
+            layer.keys.insert(0, html_key(colour, name));
+        }
+    };
+    for (std::size_t rank = paths.size(); rank-- > 0;) {
+        add(paths[rank],
+            pressure_colours.at(rank * (pressure_colours.size() - 1) /
+                                std::max<std::size_t>(bounds.size(), 1)),
+            class_name(bounds, rank));
+    }
+    add(negative, negative_colour, "below zero");
+    add(cut_off, cut_off_colour, "cut off");
+    return layer;
+}
+
+/// For the script: a line per dot, with its place, name and range between tabs.
+std::string describe_dots(const std::vector<Dot>& dots, const Recording& recording) {
+    std::string text;
+    for (const auto& [node, at] : dots) {
+        const PressureRange& range = recording.ranges()[node.index];
+        text += fmt::format("{}\t{}\t{}\t", at.x, at.y, html_text(recording.network()[node].id));
+        text += range.is_known() ? fmt::format("{:.1f} to {:.1f}\n", range.lowest, range.highest)
+                                 : "\n";
+    }
+    return text;
+}
+
+}  // namespace
+
+std::string html_map(const Recording& recording) {
+    const Model& model = recording.network().model();
+    const Projection project{model};
+    std::vector<Dot> dots;
+    std::vector<Dot> sources;
+    std::string squares;
+    for (NodeId node; node.index < model.nodes.size(); ++node.index) {
+        if (const auto& position = model[node].position) {
+            const bool is_junction = std::holds_alternative<Junction>(model[node].element);
+            const Pixel at = project(*position);
+            (is_junction ? dots : sources).push_back({node, at});
+            squares += is_junction ? "" : fmt::format("M{} {}h1", at.x, at.y);
+        }
+    }
+    const std::size_t unplaced = model.nodes.size() - dots.size() - sources.size();
+    if (unplaced == model.nodes.size()) {
+        return {};
+    }
+    const bool by_square = dots.size() > most_dots;
+    if (by_square) {
+        dots = extremes_by_square(dots, recording.ranges());
+    }
+    std::vector<double> lowest;
+    std::vector<double> highest;
+    for (const Dot dot : dots) {
+        const PressureRange& range = recording.ranges()[dot.node.index];
+        lowest.push_back(range.was_cut_off ? std::numeric_limits<double>::quiet_NaN()
+                                           : range.lowest);
+        highest.push_back(range.highest);
+    }
+    const Layer low = draw_dots(dots, lowest);
+    const Layer high = draw_dots(dots, highest);
+    std::string notes = "Squares are tanks and reservoirs; dark lines are pumps and valves.";
+    notes += by_square ? " Of junctions that lie close together, those with the extremes are shown."
+                       : "";
+    notes += unplaced > 0 ? fmt::format(" Nodes without coordinates: {}.", unplaced) : "";
+    constexpr int margin = map_size / 40;
+    return fmt::format(
+        "<div class='card wide'>"
+        "<input type='radio' name='layer' id='lowest' checked><label for='lowest'>Lowest "
+        "pressure</label>"
+        "<input type='radio' name='layer' id='highest'><label for='highest'>Highest "
+        "pressure</label>\n"
+        "<svg id='map' viewBox='-{0} -{0} {1} {2}' role='img' aria-label='Map of pressures'>\n{3}"
+        "<g class='lowest'>{4}</g><g class='highest'>{5}</g>\n"
+        "<path stroke='#1c2733' stroke-width='{12}' style='stroke-linecap:square' d='{6}'/></svg>\n"
+        "<div><div class='key lowest'>{7}</div><div class='key highest'>{8}</div></div>\n"
+        "<p class='note' id='tip'>Point at a node for its name. Drag to move, Ctrl and wheel to "
+        "zoom, double-click to see all.</p><p class='note'>{9}</p><div hidden "
+        "id='dots'>{10}{11}</div></div>\n",
+        margin, project.far_corner().x + 2 * margin, project.far_corner().y + 2 * margin,
+        draw_links(model, project, by_square), low.drawing, high.drawing, squares, low.keys,
+        high.keys, notes, describe_dots(dots, recording), describe_dots(sources, recording),
+        by_square ? 5 : 11);
+}
+
+}  // namespace headrace::detail

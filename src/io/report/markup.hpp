@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "headrace/io/html_report.hpp"
+
+namespace headrace::detail {
+
+/// As UTF-8 that stays text, both between tags and in a quoted attribute.
+[[nodiscard]] std::string html_text(std::string_view text);
+
+/// Four significant digits, or all those before the point.
+[[nodiscard]] std::string figure_text(double value);
+
+[[nodiscard]] std::string html_table(const TextTable& table);
+
+/// A heading over cards. Nothing if there are none.
+[[nodiscard]] std::string html_section(std::string_view heading, std::string_view cards);
+
+/// The whole document, with its style and script.
+[[nodiscard]] std::string html_page(std::string_view title, std::string_view body);
+
+}  // namespace headrace::detail

@@ -1,0 +1,1 @@
+#include <headrace/ensemble/mpi.hpp>

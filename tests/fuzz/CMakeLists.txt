@@ -1,0 +1,6 @@
+foreach(reader IN ITEMS inp logger_csv)
+  headrace_add_program(fuzz_${reader} SOURCES fuzzer.cpp properties.cpp)
+  target_include_directories(fuzz_${reader} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(fuzz_${reader} PRIVATE HEADRACE_EXERCISE=exercise_${reader})
+  target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
+endforeach()
