@@ -8,7 +8,7 @@ install_packages g++ clang-19 libopenmpi-dev
 cd "$root"
 
 # The order is that of the first table in the architecture page.
-declare -A rank
+declare -A rank=()
 while read -r layer; do
     rank[$layer]=${#rank[@]}
 done < <(sed -n '/^## Layers/,/^## Who/s/^| `\([a-z]*\)` |.*/\1/p' docs/architecture.md)
@@ -41,6 +41,7 @@ check_errors() {
     done < <(sed -n 's|.*CASE == \([0-9]*\) *//|\1|p' "$cases")
 }
 check_errors clang++-19 &
+with_clang=$!
 check_errors g++
-wait $!
+wait "$with_clang"
 echo "A wrong type gets a short error that names the concept"

@@ -66,8 +66,9 @@ target_compile_definitions(headrace_tests PRIVATE
   HEADRACE_TOWN="${PROJECT_SOURCE_DIR}/examples/town.inp")
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(headrace_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
-add_dependencies(headrace_tests headrace_command custom_link_law own_components quickstart solver_variants
-  calibrate_roughness ensemble study_digital_twin study_energy_recovery study_local_tanks study_pressure_control study_steep_main)
+# Most of a test file's compile time goes to the headers.
+set_target_properties(headrace_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 15)
+add_dependencies(headrace_tests headrace_command custom_link_law own_components quickstart solver_variants ensemble)
 if(TARGET ensemble_mpi)
   add_dependencies(headrace_tests ensemble_mpi)
   target_compile_definitions(headrace_tests PRIVATE HEADRACE_MPIEXEC="${MPIEXEC_EXECUTABLE}")

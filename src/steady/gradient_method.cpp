@@ -40,16 +40,18 @@ GradientMethod::GradientMethod(Network network, SteadyOptions options)
       outflows_(network_.model()),
       was_reduced_(can_reduce()) {
     if (was_reduced_) {
-        reduced_.emplace(network_, options_);
+        reduced_ = std::make_unique<ReducedSolver>(network_, options_);
     } else {
         static_cast<void>(whole());
     }
 }
 
 NewtonIteration& GradientMethod::whole() {
-    return whole_ ? *whole_
-                  : whole_.emplace(Scope{&network_, &NetworkAccess::topology(network_)}, outflows_,
-                                   options_);
+    if (!whole_) {
+        whole_ = std::make_unique<NewtonIteration>(
+            Scope{&network_, &NetworkAccess::topology(network_)}, outflows_, options_);
+    }
+    return *whole_;
 }
 
 void GradientMethod::set_network(const Network& network) {
@@ -101,8 +103,10 @@ SolveReport GradientMethod::solve(State& state, std::span<const double> storage)
     }
     std::optional<SolveReport> report;
     if (can_reduce()) {
-        report = (reduced_ ? *reduced_ : reduced_.emplace(network_, options_))
-                     .solve(data, outflows_.requested(), storage);
+        if (!reduced_) {
+            reduced_ = std::make_unique<ReducedSolver>(network_, options_);
+        }
+        report = reduced_->solve(data, outflows_.requested(), storage);
     }
     was_reduced_ = report.has_value();
     if (!was_reduced_) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <span>
 
 #include "steady/newton_iteration.hpp"
@@ -33,7 +33,7 @@ public:
     /// The iteration on the whole graph. It does every solve if the options ask for no reduction.
     [[nodiscard]] NewtonIteration& whole();
     /// Null unless it did the last solve.
-    [[nodiscard]] ReducedSolver* reduced() { return was_reduced_ ? &*reduced_ : nullptr; }
+    [[nodiscard]] ReducedSolver* reduced() { return was_reduced_ ? reduced_.get() : nullptr; }
 
     /// These describe the last solve.
     void tank_response(std::span<const double> head_change, std::span<double> inflow_change) {
@@ -68,8 +68,8 @@ private:
     SteadyOptions options_;
     Outflows outflows_;
     // Each is set up when it is first needed.
-    std::optional<NewtonIteration> whole_;
-    std::optional<ReducedSolver> reduced_;
+    std::unique_ptr<NewtonIteration> whole_;
+    std::unique_ptr<ReducedSolver> reduced_;
     bool was_reduced_ = false;
 };
 

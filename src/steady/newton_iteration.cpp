@@ -44,7 +44,7 @@ NewtonIteration::NewtonIteration(const Scope& scope, Outflows& outflows,
                                  const SteadyOptions& options)
     : scope_(scope),
       topology_(scope.topology),
-      options_(options.solver.value()),
+      options_(options.solver.value_or(SolverOptions{})),
       iterate_(scope.node_count(), scope.link_count()),
       laws_(scope),
       outflows_(&outflows),

@@ -108,8 +108,8 @@ private:
                  node < std::min(first + 4 * sorting_window, joints_.size()); ++node) {
                 note_leaf(to_index(node));
             }
-            for (std::size_t next = 0; next < leaves.size();
-                 ++next) {  // NOLINT(modernize-loop-convert)
+            // NOLINTNEXTLINE(modernize-loop-convert): the list grows meanwhile
+            for (std::size_t next = 0; next < leaves.size(); ++next) {
                 // The last node of a tree that is joined to nothing has no link left.
                 if (joints_[leaves[next]].degree > 0) {
                     note_leaf(strip(leaves[next]));

@@ -63,8 +63,6 @@ ElasticPipes::ElasticPipes(const Network& network, const State& start,
     }
     share_out(options.threads > 0 ? options.threads : std::thread::hardware_concurrency());
     waves_ = Waves{array_size_};
-    // Short pipes gain more if each sweep starts where finish() has just ended.
-    alternates_ = point_count_ > 64 * entries_.size();
     for (Index entry = 0; entry < entries_.size(); ++entry) {
         start_at_rest(network.model(), start, entry);
     }
@@ -130,6 +128,8 @@ void ElasticPipes::share_out(unsigned threads) {
     }
     array_size_ += 2 * widest_vector;
     crew_ = Crew{static_cast<unsigned>(shares_.size())};
+    // Short pipes gain more if each sweep starts where finish() has just ended.
+    alternates_ = point_count_ > 64 * entries_.size();
 }
 
 /// Matches a Q + b Q|Q| to the model's formula, in value and slope, at this u. Fitted at a pipe's

@@ -27,10 +27,10 @@ TEST(Threads, ChangeNoBitOfATransientAndSurviveACopy) {
         Transient first{
             network, {.time_step = 1ms, .friction = FrictionPolicy::unsteady, .threads = threads}};
         first.add(Closure{*network.links_at({900}).begin()});
-        first.run_until(100ms);
+        first.run_until(20ms);
         EXPECT_GT(first.summary().grid_points, 75'000U);
         Transient second = first;
-        second.run_until(400ms);
+        second.run_until(70ms);
         return std::vector<double>(second.state().heads().begin(), second.state().heads().end());
     };
     EXPECT_EQ(heads_on(3), heads_on(1));

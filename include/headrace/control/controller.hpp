@@ -87,7 +87,7 @@ concept Controller =
     requires(Type controller, ControlContext& context) { controller.control(context); };
 
 /// Refers to a controller inside a simulation, also after a snapshot is restored.
-template <Controller Type>
+template <class Type>
 struct ControllerId {
     std::size_t index = 0;
 };

@@ -66,8 +66,8 @@ public:
 
     template <detail::MeantFor<AnyLinearSolver> Solver>
         requires(!(LinearSolver<Solver> && std::copy_constructible<Solver>))
-    AnyLinearSolver(const Solver& /*solver*/)
-        : AnyLinearSolver() {  // NOLINT(google-explicit-constructor)
+    // NOLINTNEXTLINE(google-explicit-constructor)
+    AnyLinearSolver(const Solver& /*solver*/) : AnyLinearSolver() {
         static_assert(LinearSolver<Solver>, "it must have analyse, factorise and solve");
         static_assert(std::copy_constructible<Solver>, "pass std::in_place_type<Solver> instead");
     }

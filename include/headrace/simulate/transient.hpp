@@ -29,7 +29,7 @@ struct Closure {
 };
 
 /// Refers to a device inside a transient.
-template <SurgeDevice Type>
+template <class Type>
 struct DeviceId {
     std::size_t index = 0;
 };
