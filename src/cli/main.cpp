@@ -43,7 +43,7 @@ void add_output_options(CLI::App& command, cli::OutputJob& job) {
     add_out_option(command, job.folder);
     command
         .add_option("--nodes", job.nodes,
-                    "Write only these nodes and the --links, and plot them; * and ? match any text")
+                    "Write only these nodes and the --links, and plot them; * and ? are wildcards")
         ->type_name("ID,ID")
         ->allow_extra_args(false);
     command.add_option("--links", job.links, "The same for links")
@@ -226,7 +226,10 @@ int dispatch(int argc, char** argv) {
         return run->parsed() ? cli::run(job, output) : cli::bench(job, bench_job);
     } catch (const Error& error) {
         cli::print_diagnostics(error.diagnostics());
-        return cli::exit_bad_input;
+        return std::ranges::count(error.diagnostics(), Problem::not_converged,
+                                  &Diagnostic::problem) > 0
+                   ? cli::exit_failed_solve
+                   : cli::exit_bad_input;
     }
 }
 

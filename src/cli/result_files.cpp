@@ -42,9 +42,21 @@ int ResultFiles::finish(std::vector<CsvTable> tables) {
     page.write(report_.html());
     page.close();
 
+    std::string leftovers;
+    for (const char* name :
+         {"supply.csv", "envelopes.csv", "pipe_envelopes.csv", "grid.csv", "cavities.csv"}) {
+        if (std::filesystem::exists(folder_ / name) &&
+            !std::filesystem::exists((folder_ / name) += ".partial")) {
+            leftovers.append(leftovers.empty() ? "" : ", ").append(name);
+        }
+    }
+    page.publish();
     csv_.finish();
     std::ranges::for_each(tables, &CsvTable::finish);
-    page.publish();
+    if (!leftovers.empty()) {
+        fmt::print(stderr, "warning: left in {} from an earlier run: {}\n", folder_.string(),
+                   leftovers);
+    }
     std::error_code ignored;
     std::filesystem::remove(folder_ / failed_report, ignored);
     fmt::print("results:    {}, and CSV files beside it\n", (folder_ / "report.html").string());

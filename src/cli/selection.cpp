@@ -1,7 +1,6 @@
 #include "cli/selection.hpp"
 
 #include <fmt/format.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <unordered_map>
@@ -10,6 +9,43 @@
 
 namespace headrace::cli {
 namespace {
+
+/// * stands for any text, and ? for one character of UTF-8.
+bool matches(std::string_view pattern, std::string_view text) {
+    const auto skip_character = [](std::string_view& rest) {
+        rest.remove_prefix(1);
+        while (!rest.empty() && (static_cast<unsigned char>(rest.front()) & 0xC0U) == 0x80U) {
+            rest.remove_prefix(1);
+        }
+    };
+    std::optional<std::pair<std::string_view, std::string_view>> after_star;
+    while (!text.empty()) {
+        if (pattern.starts_with('*')) {
+            pattern.remove_prefix(1);
+            after_star = {pattern, text};
+        } else if (pattern.starts_with('?')) {
+            pattern.remove_prefix(1);
+            skip_character(text);
+        } else if (pattern.starts_with(text.front())) {
+            pattern.remove_prefix(1);
+            text.remove_prefix(1);
+        } else if (after_star) {
+            skip_character(after_star->second);
+            pattern = after_star->first;
+            text = after_star->second;
+        } else {
+            return false;
+        }
+    }
+    return pattern.find_first_not_of('*') == std::string_view::npos;
+}
+
+template <class Element>
+const std::string& stored_id(const std::vector<Element>& elements, const std::string& name) {
+    const auto found = std::ranges::find(
+        elements, name, [](const Element& element) { return detail::as_utf8(element.id); });
+    return found != elements.end() ? found->id : name;
+}
 
 /// Finds elements by their IDs as the results show them, which is in UTF-8.
 template <class Id>
@@ -45,7 +81,7 @@ private:
         }
         bool any = false;
         for (Id id; id.index < names_.size(); ++id.index) {
-            if (fnmatch(name.c_str(), names_[id.index].c_str(), 0) == 0) {
+            if (matches(name, names_[id.index])) {
                 add(id);
                 any = true;
             }
@@ -71,6 +107,14 @@ private:
 };
 
 }  // namespace
+
+NodeId node_named(const Network& network, const std::string& name) {
+    return network.node(stored_id(network.model().nodes, name));
+}
+
+LinkId link_named(const Network& network, const std::string& name) {
+    return network.link(stored_id(network.model().links, name));
+}
 
 CsvOptions select_elements(const Network& network, const std::vector<std::string>& nodes,
                            const std::vector<std::string>& links) {

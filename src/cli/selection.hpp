@@ -13,4 +13,8 @@ namespace headrace::cli {
                                          const std::vector<std::string>& nodes,
                                          const std::vector<std::string>& links);
 
+/// By the ID as the results show it, which is in UTF-8. They throw an InputError if there is none.
+[[nodiscard]] NodeId node_named(const Network& network, const std::string& name);
+[[nodiscard]] LinkId link_named(const Network& network, const std::string& name);
+
 }  // namespace headrace::cli

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "cli/result_files.hpp"
+#include "cli/selection.hpp"
 #include "headrace/energy/pump_trip.hpp"
 #include "io/text_encoding.hpp"
 
@@ -54,13 +55,21 @@ HtmlReportOptions add_events(Transient& transient, const SurgeJob& job) {
         event.start += transient.state().time();
         return event;
     };
+    const auto scene_node = [&](NodeId node) {
+        if (std::holds_alternative<Junction>(network[node].element) &&
+            std::ranges::count(scenes.nodes, node) == 0) {
+            scenes.nodes.push_back(node);
+        }
+        return node;
+    };
     const auto scene_link = [&](const std::string& id) {
-        const LinkId link = scenes.links.emplace_back(network.link(id));
-        for (const NodeId end : {network[link].from, network[link].to}) {
-            if (std::holds_alternative<Junction>(network[end].element) &&
-                std::ranges::count(scenes.nodes, end) == 0) {
-                scenes.nodes.push_back(end);
-            }
+        const LinkId link = scenes.links.emplace_back(link_named(network, id));
+        scene_node(network[link].from);
+        scene_node(network[link].to);
+        if (transient.state().status(link) == LinkStatus::closed) {
+            fmt::print(stderr,
+                       "warning: {} is closed at the start, so its event may change nothing\n",
+                       detail::as_utf8(id));
         }
         return link;
     };
@@ -76,8 +85,7 @@ HtmlReportOptions add_events(Transient& transient, const SurgeJob& job) {
     }
     for (const std::string& text : job.bursts) {
         const EventText event = event_of(text, "--burst JUNCTION:START:COEFFICIENT");
-        transient.add(scenes.nodes.emplace_back(network.node(event.id)),
-                      Burst{event.start, event.value});
+        transient.add(scene_node(node_named(network, event.id)), Burst{event.start, event.value});
     }
     return scenes;
 }
@@ -198,7 +206,7 @@ void print_extremes(const Transient& transient) {
     }
     const auto [lowest, highest] = std::ranges::minmax(extremes, {}, &Extreme::pressure);
     for (const auto& [name, extreme] : {std::pair{"lowest:", lowest}, {"highest:", highest}}) {
-        fmt::print("{:<12}{:.2f} m at junction {}, {:.6g} s\n", name, extreme.pressure,
+        fmt::print("{:<12}{:.2f} m at junction {}, {:.10g} s\n", name, extreme.pressure,
                    detail::as_utf8(network[extreme.node].id), extreme.time.count());
     }
 }

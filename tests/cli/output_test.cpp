@@ -97,6 +97,8 @@ TEST_F(Command, AFailedRunHasAReportThatSaysSo) {
     ASSERT_EQ(simulate(text), 3);
     EXPECT_THAT(contents_of(folder / "a/b/report.failed.html"), HasSubstr("This run failed"));
     EXPECT_FALSE(std::filesystem::exists(folder / "a/b/report.html"));
+    EXPECT_EQ(run("headrace", "surge " + quoted("net.inp") + " --start 10 --out " + quoted("s")),
+              3);
     ASSERT_EQ(simulate(text, "--accuracy 1e-6"), 0);
     EXPECT_THAT(
         files_in(folder / "a/b"),
@@ -128,6 +130,32 @@ TEST_F(Command, ALongRunShowsProgressOnATerminalAndAnInterruptLeavesOnlyPartialF
     EXPECT_EQ(WTERMSIG(status), SIGINT);
     EXPECT_THAT(files_in(results),
                 ::testing::UnorderedElementsAre("nodes.csv.partial", "links.csv.partial"));
+}
+
+TEST_F(Command, FindsElementsByTheirIdsAsTheResultsShowThem) {
+    ASSERT_EQ(simulate("[RESERVOIRS]|R 50|[JUNCTIONS]|Caf\xE9 0 1|M[1] 0 1|Mab 0|[PIPES]|\xC9 R "
+                       "Caf\xE9 99 99 99|"
+                       "2 R M[1] 99 99 99|3 R Mab 99 99 99",
+                       "--nodes 'Caf?,M[?],*b*c,'"),
+              1);
+    EXPECT_THAT(err, HasSubstr("no node matches '*b*c'"));
+    const std::string net = " " + quoted("net.inp") + " --out " + quoted("o");
+    ASSERT_EQ(run("headrace", "run" + net + " --nodes 'Caf?,M[?],*a*b'"), 0) << err;
+    EXPECT_EQ(row_heads_of(folder / "o/nodes.csv"), "time_s,id|0,Café|0,M[1]|0,Mab|");
+    EXPECT_EQ(run("headrace", "surge" + net + " --duration 1 --close É:0:9 --burst Café:0:1e-4"), 0)
+        << err;
+    EXPECT_THAT(err, HasSubstr("from an earlier run: supply.csv\n"));
+}
+
+TEST_F(Command, ASurgeLateInARunKeepsItsTimesAndWarnsOfAPumpThatIsOff) {
+    ASSERT_EQ(
+        run("headrace", "surge '" HEADRACE_TOWN "' --start 100000 --duration 3 --trip Lift:1:0.2 "
+                        "--close Reducer:1:0 --out " +
+                            quoted("o")),
+        0);
+    EXPECT_THAT(err, HasSubstr("Lift is closed at the start"));
+    EXPECT_THAT(out, ::testing::ContainsRegex("10000[12]\\.[0-9]+ s"));
+    EXPECT_THAT(contents_of(folder / "o/report.html"), HasSubstr("time (s) after 100000 s"));
 }
 
 }  // namespace

@@ -96,5 +96,11 @@ TEST(Report, ALongRunKeepsItsPeakAndItsSize) {
     EXPECT_LT(report.html().size(), 150'000U);
 }
 
+TEST(Report, DrawsItsProfileAlongTheWayThatTheWaterTakes) {
+    EXPECT_THAT(page_of(network_of("[RESERVOIRS]|Main 50|Spare 60|[JUNCTIONS]|J 0 1|[PIPES]|"
+                                   "1 Main J 900 99 99|2 Spare J 9 99 99 0 CLOSED")),
+                HasSubstr("Heads from Main to J"));
+}
+
 }  // namespace
 }  // namespace headrace::test

@@ -36,11 +36,11 @@ TextTable balance_table(std::string title, const Terms& terms, double unit) {
 }
 
 /// Σ ρ g Q H over the nodes equals Σ ρ g Q ΔH over the links whenever the flows balance.
-std::string energy_table(const Recording& recording, const char* remainder) {
+std::string energy_table(const Recording& recording, const char* pipes, const char* remainder) {
     const Turnover& totals = recording.totals();
     Terms terms = terms_of(totals.energy);
     terms.emplace(terms.begin() + 3, "from pumps", -totals.pumps);
-    terms.insert(terms.end(), {{"lost in pipes", totals.pipes},
+    terms.insert(terms.end(), {{pipes, totals.pipes},
                                {"lost in valves", totals.valves},
                                {"taken by turbines and other custom links", totals.custom_links},
                                {remainder, totals.energy.surplus() - totals.pumps - totals.pipes -
@@ -91,7 +91,7 @@ std::string cavity_list(const Transient& transient) {
     for (const Cavity& cavity : cavities) {
         table.rows.push_back({cavity.node ? "node " + network[*cavity.node].id
                                           : "pipe " + network[cavity.pipe.value_or(LinkId{})].id,
-                              fmt::format("{:.7g}", cavity.first_formed.count()),
+                              fmt::format("{:.10g}", cavity.first_formed.count()),
                               std::to_string(cavity.times_formed),
                               figure_text(1000.0 * cavity.largest_volume)});
     }
@@ -125,7 +125,7 @@ std::string html_balances(const Recording& recording, const RunSummary& summary)
         volumes.rows.push_back(
             {"requested and not delivered", figure_text(summary.balance.unserved)});
     }
-    return html_table(volumes) + energy_table(recording, "error") +
+    return html_table(volumes) + energy_table(recording, "lost in pipes", "error") +
            pump_table(recording.network(), summary.energy);
 }
 
@@ -134,7 +134,8 @@ std::string html_balances(const Recording& recording, const Transient& transient
     Terms terms = terms_of(recording.totals().water);
     terms.emplace_back(remainder, recording.totals().water.surplus());
     return html_table(balance_table("Volume (m³)", terms, 1.0)) +
-           energy_table(recording, remainder) + cavity_list(transient);
+           energy_table(recording, "taken by friction and acceleration in pipes", remainder) +
+           cavity_list(transient);
 }
 
 }  // namespace headrace::detail

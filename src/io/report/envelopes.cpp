@@ -27,8 +27,13 @@ struct Route {
     std::vector<LinkId> links{};
 };
 
-/// The shortest way to a junction from any tank or reservoir, by Dijkstra's method.
-Route route_to(const Network& network, NodeId junction) {
+/// The shortest way to a junction from any tank or reservoir, by Dijkstra's method. It avoids links
+/// that never carried water.
+Route route_to(const Recording& recording, NodeId junction) {
+    const Network& network = recording.network();
+    const auto cost = [&](LinkId link) {
+        return length_along(network[link]) + (recording.has_carried_water(link) ? 0.0 : 1e7);
+    };
     using Entry = std::pair<double, NodeId>;
     std::vector<double> distances(network.node_count(), std::numeric_limits<double>::infinity());
     std::vector<LinkId> way_back(network.node_count());
@@ -40,8 +45,7 @@ Route route_to(const Network& network, NodeId junction) {
         front.pop();
         for (const LinkId id : network.links_at(node)) {
             const NodeId next = other_end(network[id], node);
-            if (const double further = distance + length_along(network[id]);
-                further < distances[next.index]) {
+            if (const double further = distance + cost(id); further < distances[next.index]) {
                 way_back[next.index] = id;
                 front.emplace(distances[next.index] = further, next);
             }
@@ -57,7 +61,7 @@ Route route_to(const Network& network, NodeId junction) {
 
 Plot head_profile(const Recording& recording, NodeId junction, const Transient* transient) {
     const Network& network = recording.network();
-    const Route route = route_to(network, junction);
+    const Route route = route_to(recording, junction);
     Plot plot{fmt::format("Heads from {} to {}", network[route.source].id, network[junction].id),
               "distance (m)",
               "m",
@@ -143,7 +147,7 @@ std::string html_envelopes(const Recording& recording, const Transient* transien
     });
 
     const auto when = [&](Seconds time) {
-        return transient != nullptr ? fmt::format("{:.7g} s", time.count())
+        return transient != nullptr ? fmt::format("{:.10g} s", time.count())
                                     : clock_text(Seconds{std::round(time.count())});
     };
     TextTable lowest{"Lowest pressures", {"Junction", "m", "at"}};

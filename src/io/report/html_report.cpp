@@ -27,7 +27,8 @@ std::string title_of(const Model& model) {
 }
 
 /// From seconds to a unit that suits the run. With `held`, each value stands until the next.
-Plot over_time(Plot plot, Seconds length, bool held) {
+Plot over_time(Plot plot, const detail::Recording& recording, bool held) {
+    const Seconds length = recording.length();
     Seconds unit{1.0};
     plot.x_label = "time (s)";
     if (length > 10.0 * detail::one_day) {
@@ -37,10 +38,12 @@ Plot over_time(Plot plot, Seconds length, bool held) {
         unit = Seconds{3600.0};
         plot.x_label = "time (h)";
     }
+    const Seconds origin = recording.start() > length ? recording.start() : Seconds{};
+    plot.x_label += origin > Seconds{} ? fmt::format(" after {:.10g} s", origin.count()) : "";
     for (PlotLine& line : plot.lines) {
         std::vector<Point> points;
         for (const Point point : line.points) {
-            const double time = point.x / unit.count();
+            const double time = (Seconds{point.x} - origin) / unit;
             if (held && !points.empty()) {
                 points.push_back({time, points.back().y});
             }
@@ -58,8 +61,8 @@ std::string time_plots(const detail::Recording& recording, const Transient* tran
          {&plots.nodes, &plots.links, &plots.junctions, &plots.flows, &plots.tanks}) {
         const bool is_levels = plot == &plots.tanks;
         if (!is_levels || transient == nullptr || transient->options().tank_levels_move) {
-            cards += detail::html_plot(
-                over_time(*plot, recording.length(), transient == nullptr && !is_levels));
+            cards +=
+                detail::html_plot(over_time(*plot, recording, transient == nullptr && !is_levels));
         }
     }
     return cards;
@@ -99,9 +102,9 @@ struct HtmlReport::Parts {
         const Network& network = recording.network();
         std::vector<Diagnostic> diagnostics = summary.diagnostics;
         diagnostics.insert(diagnostics.end(), network.warnings().begin(), network.warnings().end());
-        outcome =
-            fmt::format("<p>{} nodes and {} links; {}. <a href='#warnings'>Warnings: {}</a>.</p>\n",
-                        network.node_count(), network.link_count(), work, diagnostics.size());
+        outcome = fmt::format(
+            "<p>{} nodes and {} links; {}. <a href='#warnings'>Warnings and errors: {}</a>.</p>\n",
+            network.node_count(), network.link_count(), work, diagnostics.size());
         if (!summary.converged()) {
             outcome +=
                 "<p class='failed'>This run failed: a step did not converge. The results are "
@@ -111,7 +114,7 @@ struct HtmlReport::Parts {
                    html_section("Over time", time_plots(recording, transient)) +
                    html_section("Envelopes", detail::html_envelopes(recording, transient)) +
                    html_section("Balances", balances) + "<a id='warnings'></a>" +
-                   html_section("Warnings", diagnostic_list(diagnostics));
+                   html_section("Warnings and errors", diagnostic_list(diagnostics));
     }
 };
 

@@ -222,7 +222,7 @@ std::string html_map(const Recording& recording) {
         }
     }
     const std::size_t unplaced = model.nodes.size() - dots.size() - sources.size();
-    if (unplaced == model.nodes.size()) {
+    if (unplaced == model.nodes.size() || recording.is_empty()) {
         return {};
     }
     const bool by_square = dots.size() > most_dots;

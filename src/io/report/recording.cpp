@@ -166,7 +166,8 @@ void Recording::measure(const State& state) {
         }
     }
     for (std::size_t link = 0; link < ends_.size(); ++link) {
-        const auto& [from, to, account] = ends_[link];
+        auto& [from, to, account, has_carried] = ends_[link];
+        has_carried = has_carried || flows[link] != 0.0;
         if (const double taken = flows[link] * (heads[from] - heads[to]); !std::isnan(taken)) {
             rates_.*account += taken;
         }

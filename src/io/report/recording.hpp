@@ -55,6 +55,11 @@ public:
 
     [[nodiscard]] const Network& network() const { return network_; }
     [[nodiscard]] std::span<const PressureRange> ranges() const { return ranges_; }
+    [[nodiscard]] bool is_empty() const { return !last_; }
+    [[nodiscard]] Seconds start() const { return first_; }
+    [[nodiscard]] bool has_carried_water(LinkId link) const {
+        return ends_[link.index].has_carried;
+    }
     /// Each step is booked with the state that held during it.
     [[nodiscard]] const Turnover& totals() const { return totals_; }
     [[nodiscard]] Seconds length() const { return last_.value_or(first_) - first_; }
@@ -68,6 +73,7 @@ private:
     struct LinkEnds {
         std::uint32_t from, to;
         double Turnover::* account;
+        bool has_carried = false;
     };
 
     void note_pressures(const State& state);
