@@ -32,7 +32,7 @@ struct TwinTarget {
     Gauge gauge{};
     double min = -std::numeric_limits<double>::infinity();
     double max = std::numeric_limits<double>::infinity();
-    double tolerance = 0.0;  ///< by how much it may be missed before that alone calls for a move
+    double tolerance = 0.0;  ///< must be set: by how much it may be missed without a move
 };
 
 /// What the twin maximises. It must be smooth in the heads, flows and settings.

@@ -16,7 +16,7 @@ int main() try {
     const auto pressure = simulate(network, {.linear_solver = Klu{}}).pressure(town, {});
     Twin twin{network,
               {.actuators = {{.link = valve, .max = 50.0}},
-               .targets = {{.gauge = town, .min = 30.0, .max = 30.0}},
+               .targets = {{.gauge = town, .min = 30.0, .max = 30.0, .tolerance = 0.1}},
                .objective = [](const State&) { return 0.0; }}};
     const double setting = twin.decide({}).settings.at(0);
     return std::abs(pressure.value_or(0.0) - 20.0) + std::abs(setting - 30.0) < 0.01 ? 0 : 1;
