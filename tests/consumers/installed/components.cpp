@@ -6,7 +6,8 @@
 #include <iostream>
 
 int main() try {
-    using namespace headrace;  // NOLINT(google-build-using-namespace)
+    using namespace headrace;          // NOLINT(google-build-using-namespace)
+    constexpr double tolerance = 0.1;  // m
     Model model;
     const NodeId town = model.add_junction("town", {.demands = {{.base = 0.02}}});
     const LinkId valve =
@@ -16,10 +17,12 @@ int main() try {
     const auto pressure = simulate(network, {.linear_solver = Klu{}}).pressure(town, {});
     Twin twin{network,
               {.actuators = {{.link = valve, .max = 50.0}},
-               .targets = {{.gauge = town, .min = 30.0, .max = 30.0, .tolerance = 0.1}},
+               .targets = {{.gauge = town, .min = 30.0, .max = 30.0, .tolerance = tolerance}},
                .objective = [](const State&) { return 0.0; }}};
     const double setting = twin.decide({}).settings.at(0);
-    return std::abs(pressure.value_or(0.0) - 20.0) + std::abs(setting - 30.0) < 0.01 ? 0 : 1;
+    return std::abs(pressure.value_or(0.0) - 20.0) < 1e-6 && std::abs(setting - 30.0) < tolerance
+               ? 0
+               : 1;
 } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';
     return 1;
