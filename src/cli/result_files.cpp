@@ -46,7 +46,7 @@ int ResultFiles::finish(std::vector<CsvTable> tables) {
     for (const char* name :
          {"supply.csv", "envelopes.csv", "pipe_envelopes.csv", "grid.csv", "cavities.csv"}) {
         if (std::filesystem::exists(folder_ / name) &&
-            !std::filesystem::exists((folder_ / name) += ".partial")) {
+            !std::filesystem::exists((folder_ / name).concat(".partial"))) {
             leftovers.append(leftovers.empty() ? "" : ", ").append(name);
         }
     }

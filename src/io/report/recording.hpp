@@ -71,8 +71,9 @@ public:
 
 private:
     struct LinkEnds {
-        std::uint32_t from, to;
-        double Turnover::* account;
+        std::uint32_t from = 0;
+        std::uint32_t to = 0;
+        double Turnover::* account = nullptr;
         bool has_carried = false;
     };
 
