@@ -129,9 +129,11 @@ target_include_directories(headrace PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
 # The first two are headers only, so the users of an installed library need neither.
 target_link_libraries(headrace PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
   fmt::fmt hwy::hwy Iconv::Iconv SuiteSparse::AMD Threads::Threads)
+target_precompile_headers(headrace PRIVATE <algorithm> <any> <array> <chrono> <cmath> <filesystem> <functional>
+  <map> <memory> <optional> <span> <string> <variant> <vector> <fmt/format.h>)
 # Highway includes these once per instruction set.
 set_source_files_properties(core/reductions.cpp linear/replay.cpp steady/kernels.cpp steady/lane_kernels.cpp transient/pipe_kernel.cpp
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(linear/replay.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=fast>)
 # A scenario must give the same bits whichever version of a loop its neighbours call for.
