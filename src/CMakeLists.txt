@@ -125,6 +125,12 @@ headrace_add_library(headrace headrace
   transient/throttles.cpp
 )
 target_compile_features(headrace PUBLIC cxx_std_20)
+# A build for the tests joins the sources, which halves its time.
+if(HEADRACE_BUILD_TESTS)
+  set_target_properties(headrace PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 25)
+  # g++ would take the joined files for headers.
+  target_compile_options(headrace PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endif()
 target_include_directories(headrace PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 # The first two are headers only, so the users of an installed library need neither.
 target_link_libraries(headrace PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
