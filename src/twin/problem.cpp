@@ -16,6 +16,24 @@ using detail::StateData;
 
 constexpr SolverOptions twin_solver{.accuracy = 1e-6, .head_tolerance = 1e-5};
 
+/// Of a position, below which a reading is mostly noise.
+constexpr double nearly_shut = 0.01;
+
+/// Where an actuator stands in the model, with the derivative by its true position. A gain above 1
+/// fades towards the end of the range, which the model's laws may not go beyond.
+ValueAndSlope modelled_position(double position, double gain) {
+    const double fading = 1.0 + std::max(gain - 1.0, 0.0) * position;
+    return {std::min(gain * position / fading, 1.0), gain / (fading * fading)};
+}
+
+/// The inverse.
+double gain_for(double position, double modelled) {
+    return std::clamp(modelled <= position
+                          ? modelled / position
+                          : modelled * (1.0 - position) / (position * (1.0 - modelled)),
+                      0.05, 20.0);
+}
+
 void check_target(const Network& network, const TwinTarget& target) {
     require(detail::is_in(network, target.gauge),
             "a target is at an element that is not in the twin's network");
@@ -57,9 +75,20 @@ bool detail::is_in(const Network& network, const Gauge& gauge) {
         gauge);
 }
 
+Objective detail::sum_of(std::vector<Objective> objectives) {
+    return [objectives = std::move(objectives)](const State& state) {
+        double sum = 0.0;
+        for (const Objective& objective : objectives) {
+            sum += objective(state);
+        }
+        return sum;
+    };
+}
+
 TwinProblem::TwinProblem(const Network& network, TwinOptions options)
     : options_(checked_twin(network, std::move(options))),
       offsets_(options_.targets.size()),
+      gains_(options_.actuators.size(), 1.0),
       solver_(network, {twin_solver}),
       state_(network),
       nudged_(state_),
@@ -67,6 +96,7 @@ TwinProblem::TwinProblem(const Network& network, TwinOptions options)
 
 TwinProblem::TwinProblem(const TwinProblem& other) : TwinProblem(other.network(), other.options_) {
     offsets_ = other.offsets_;
+    gains_ = other.gains_;
     state_ = other.state_;
 }
 
@@ -82,8 +112,9 @@ bool TwinProblem::evaluate(std::span<const double> positions, bool with_gradient
         solved_at_.assign(positions.begin(), positions.end());
         for (std::size_t index = 0; index < positions.size(); ++index) {
             const TwinActuator& actuator = options_.actuators[index];
-            state_.apply({actuator.link, std::lerp(actuator.min, actuator.max,
-                                                   std::clamp(positions[index], 0.0, 1.0))});
+            const double position =
+                modelled_position(std::clamp(positions[index], 0.0, 1.0), gains_[index]).value;
+            state_.apply({actuator.link, std::lerp(actuator.min, actuator.max, position)});
         }
         report_ = solver_.solve(state_);
         objective_ = report_.converged() ? options_.objective(state_) : 0.0;
@@ -100,14 +131,18 @@ std::string TwinProblem::failure() const {
     return report_.converged() ? "the objective is not finite" : describe(report_, network());
 }
 
-std::optional<std::size_t> TwinProblem::shutter_of(std::size_t target) const {
+std::optional<std::size_t> TwinProblem::actuator_of(std::size_t target) const {
     for (std::size_t index = 0; index < options_.actuators.size(); ++index) {
-        if (Gauge{options_.actuators[index].link} == options_.targets[target].gauge &&
-            options_.actuators[index].min == 0.0) {
+        if (Gauge{options_.actuators[index].link} == options_.targets[target].gauge) {
             return index;
         }
     }
     return std::nullopt;
+}
+
+std::optional<std::size_t> TwinProblem::shutter_of(std::size_t target) const {
+    const auto actuator = actuator_of(target);
+    return actuator && options_.actuators[*actuator].min == 0.0 ? actuator : std::nullopt;
 }
 
 /// A node that is cut off has no pressure.
@@ -129,12 +164,58 @@ void TwinProblem::set_target(std::size_t position, const TwinTarget& target) {
     options_.targets[position] = target;
 }
 
-void TwinProblem::correct(std::size_t target, double change) {
-    constexpr double nearly_shut = 0.01;  // where a reading is mostly noise
+/// An offset on a flow leaves the model with the wrong flow everywhere else, and so with the wrong
+/// objective. Its optimum then shifts with the offset, the offset with the move, and the two chase
+/// each other. So the link's actuator is made to count for more or less, and only the rest is an
+/// offset.
+bool TwinProblem::correct(std::size_t target, double change) {
+    const double wanted = gauge(target) + change;
+    const std::vector<double> positions = solved_at_;
+    if (const auto actuator = actuator_of(target);
+        actuator && positions[*actuator] >= nearly_shut) {
+        fit_gain(*actuator, target, wanted);
+    }
+    if (!evaluate(positions)) {
+        return false;
+    }
     const auto shutter = shutter_of(target);
-    const double share = shutter ? solved_at_[*shutter] : 1.0;
-    offsets_[target] += change * share / std::max(share * share, nearly_shut * nearly_shut);
+    const double share = shutter ? positions[*shutter] : 1.0;
+    offsets_[target] +=
+        (wanted - gauge(target)) * share / std::max(share * share, nearly_shut * nearly_shut);
     has_gradients_ = false;
+    return true;
+}
+
+/// By Newton's method.
+void TwinProblem::fit_gain(std::size_t actuator, std::size_t target, double flow) {
+    constexpr int most_rounds = 5;
+    constexpr double least_authority = 0.05;  // the flow's relative change over the position's
+    const std::vector<double> positions = solved_at_;
+    const TwinActuator& drive = options_.actuators[actuator];
+    for (int round = 0; round < most_rounds; ++round) {
+        const double excess = flow - state_.flow(drive.link);
+        if (std::abs(excess) <= 0.25 * options_.targets[target].tolerance ||
+            !evaluate(positions, true)) {
+            return;
+        }
+        const auto [position, stretch] = modelled_position(positions[actuator], gains_[actuator]);
+        const double slope =
+            (gradients_[target][actuator] - (shutter_of(target) ? offsets_[target] : 0.0)) /
+            stretch;
+        if (!(std::abs(slope) * position > least_authority * std::abs(flow))) {
+            return;
+        }
+        const double earlier = std::exchange(
+            gains_[actuator],
+            gain_for(positions[actuator], std::clamp(position + excess / slope, 0.5 * position,
+                                                     0.5 * (position + 1.0))));
+        solved_at_.clear();
+        if (!evaluate(positions)) {
+            gains_[actuator] = earlier;
+            solved_at_.clear();
+            return;
+        }
+    }
 }
 
 double TwinProblem::miss(std::size_t target) const {
@@ -175,7 +256,8 @@ bool TwinProblem::differentiate() try {
     StateAccess::data(nudged_) = StateAccess::data(state_);
     for (std::size_t index = 0; index < options_.actuators.size(); ++index) {
         const TwinActuator& actuator = options_.actuators[index];
-        const double range = actuator.max - actuator.min;
+        const double range = (actuator.max - actuator.min) *
+                             modelled_position(solved_at_[index], gains_[index]).slope;
         const StateDerivatives& direction = solver_.forward(BySetting{actuator.link});
         for (std::size_t target = 0; target < options_.targets.size(); ++target) {
             const double slope =

@@ -27,18 +27,21 @@ TwinMemory::TwinMemory(const Network& network, TwinOptions options)
 
 bool TwinMemory::take_in(std::span<const Measurement> measurements) {
     std::ranges::for_each(measurements, [this](const Measurement& reading) { take(reading); });
-    const bool solved = problem.evaluate(present);
-    if (solved) {
-        std::ranges::for_each(measurements,
-                              [this](const Measurement& reading) { feed_back(reading); });
-    }
-    return solved;
+    // Flows first, since correcting one changes the pressures.
+    const auto feed_back_all = [&](Measured what) {
+        return std::ranges::all_of(measurements, [&](const Measurement& reading) {
+            return reading.what != what || !std::isfinite(reading.value) || feed_back(reading);
+        });
+    };
+    return problem.evaluate(present) && feed_back_all(Measured::flow) &&
+           feed_back_all(Measured::pressure);
 }
 
 void TwinMemory::take_over(const TwinMemory& earlier) {
     settings = earlier.settings;
     best = present = earlier.present;
     boundaries_ = earlier.boundaries_;
+    std::ranges::fill(innovations_, Innovation{.is_of_new_model = true});
     std::ranges::for_each(earlier.boundaries_,
                           [this](const Measurement& reading) { take(reading); });
 }
@@ -85,26 +88,27 @@ void TwinMemory::set_boundary(const Measurement& measurement) {
     boundaries_.push_back(measurement);
 }
 
-/// A reading far from what was expected is no noise, and is taken in full, unless such readings
-/// alternate: then the model underrates its actuators, and smaller corrections stop the overshoot.
-void TwinMemory::feed_back(const Measurement& measurement) {
-    if ((measurement.what != Measured::pressure && measurement.what != Measured::flow) ||
-        !std::isfinite(measurement.value)) {
-        return;
-    }
+/// A reading far from what was expected is no noise, and is taken in full, as is a new model's
+/// first. If such readings alternate, the model underrates its actuators, and smaller corrections
+/// stop the overshoot.
+bool TwinMemory::feed_back(const Measurement& measurement) {
     for (std::size_t target = 0;
          target < problem.options().targets.size() && problem.options().feedback > 0.0; ++target) {
         if (const TwinTarget& wanted = problem.options().targets[target];
             wanted.gauge == measurement.where) {
             const double innovation = measurement.value - problem.gauge(target);
-            auto& [last, share] = innovations_[target];
-            const bool is_large = std::abs(innovation) > 2.0 * wanted.tolerance;
+            auto& [last, share, is_of_new_model] = innovations_[target];
+            const bool is_large = std::exchange(is_of_new_model, false) ||
+                                  std::abs(innovation) > 2.0 * wanted.tolerance;
             share = is_large && innovation * last < 0.0 ? 0.5 * share : std::min(1.1 * share, 1.0);
             last = is_large ? innovation : 0.0;
-            problem.correct(target,
-                            innovation * share * (is_large ? 1.0 : problem.options().feedback));
+            if (!problem.correct(
+                    target, innovation * share * (is_large ? 1.0 : problem.options().feedback))) {
+                return false;
+            }
         }
     }
+    return true;
 }
 
 TwinDecision TwinMemory::move_to(const std::vector<double>& positions, TwinOutcome outcome) {

@@ -1,3 +1,4 @@
+#include "headrace/twin/station_calibrator.hpp"
 #include "headrace/twin/twin_control.hpp"
 #include "support/pipeline.hpp"
 
@@ -190,6 +191,63 @@ TEST(Station, ElementsFollowTheirFormulasAndHaveTrueSlopes) {
                     const PrsTurbine refused{{SurfaceTable{{1.0}, {0.1, 0.2}, {{9000.0, 100.0}}}}};
                 }),
                 HasSubstr("rises with the flow"));
+}
+
+TEST(Twin, FindsAnOptimumAboveItsLimitAndStaysThereThoughAValveIsFarOff) {
+    // With the flow fixed, the best flap does not depend on the delivery valve.
+    const double best_flap = twin_for(0.03).decide(boundaries(80.0, 0.04)).settings[2];
+    for (const double offset : {0.6, 1.3}) {  // the valve passes 58 % more, or 29 % less
+        Model plant = small_station(offset).model();
+        plant[twin_inlet].element = Reservoir{80.0, {}, 80.0};
+        ExtendedPeriod run{Network{plant}};
+        const auto id =
+            run.add(TwinControl{twin_for(0.03),
+                                {{{.place = twin_inlet}, Measured::pressure, twin_inlet},
+                                 {{.place = twin_outlet}, Measured::pressure, twin_outlet},
+                                 {{.place = delivery}, Measured::flow, delivery}},
+                                {{twin_bypass}, {delivery}, {.link = prs_link, .min = 0.3}},
+                                10s});
+        run.run_until(5min);
+        const std::size_t moves = run.controller(id).actuators()[2].moves();
+        run.run();
+        EXPECT_GT(run.state().pressure(twin_outlet), 30.0);
+        EXPECT_NEAR(run.state().flow(delivery), 0.03, 2e-4);
+        EXPECT_NEAR(run.state().setting(prs_link), best_flap, 0.008) << offset;
+        EXPECT_EQ(run.controller(id).actuators()[2].moves(), moves);
+    }
+}
+
+TEST(Twin, AStationCalibratorHandsItTheLawsOfTheRecords) {
+    const NeedleValve fouled{1.3, 1.5, -0.4};
+    const PrsTurbine worn{{PowerSum{20.0, -1.5, 1200.0, -1.8}, PowerSum{0.7, 0.0, -0.03, -3.0}}};
+    // Channels: the opening and the flow of both, the valve's loss, the turbine's head and power.
+    StationCalibrator station{small_station().model(),
+                              {{{delivery, {{0}, {1}, {2}, {}}}},
+                               {{prs_link, {{0}, {1}, {3}, {}}, {4}}},
+                               {.window = 100h}}};
+    Twin twin = twin_for(0.1);
+    RandomStream random{3};
+    for (int hour = 0; hour <= 100; ++hour) {
+        const double opening = 0.4 + 0.5 * random.uniform();
+        const double flow = 0.08 + 0.1 * random.uniform();
+        const double head = worn.head_loss(flow, opening).value;
+        const Record record{1h * hour,
+                            {opening, flow, fouled.head_loss(flow, opening).value, head,
+                             worn.power({flow, head, opening})}};
+        EXPECT_EQ(station.add(record, twin), hour == 100);
+    }
+    const TwinDecision decision = twin.decide(boundaries(65.0, 0.04));
+    const double flap = root_of(
+        [&](double opening) { return worn.head_loss(0.14, opening).value - 40.0; }, 0.3, 1.0);
+    EXPECT_NEAR(decision.settings[2], flap, 0.005);
+    EXPECT_NEAR(fouled.head_loss(0.1, decision.settings[1]).value, 37.0, 0.3);
+    EXPECT_NEAR(decision.objective / worn.power({0.14, 40.0, flap}), 1.0, 0.005);
+    EXPECT_NEAR(station.options().valves[0].law.resistance(0.5) / fouled.resistance(0.5), 1.0,
+                1e-3);
+    EXPECT_THAT(error_of([] {
+                    return StationCalibrator{small_station().model(), {{{delivery}, {delivery}}}};
+                }),
+                HasSubstr("listed once"));
 }
 
 }  // namespace

@@ -51,8 +51,8 @@ struct TwinOptions {
     Objective objective{};
     double dead_band =
         0.01;  ///< of an actuator's range; smaller moves are made only to meet a target
-    /// The share by which each decision moves the model's offset at a target towards what is
-    /// measured there.
+    /// The share by which each decision corrects the model at a target towards what is measured
+    /// there.
     double feedback = 0.3;
 };
 

@@ -61,11 +61,15 @@ private:
     [[nodiscard]] const Network& network() const { return solver_.network(); }
     [[nodiscard]] std::string failure() const;
     void set_target(std::size_t position, const TwinTarget& target);
-    /// Moves the target's offset so that its gauge, as last evaluated, changes by this much.
-    void correct(std::size_t target, double change);
+    /// Makes the target's gauge, as last evaluated, change by this much. Returns whether the model
+    /// can still be solved at those positions.
+    [[nodiscard]] bool correct(std::size_t target, double change);
+    /// Changes the actuator's gain until its link has about this flow, if it can.
+    void fit_gain(std::size_t actuator, std::size_t target, double flow);
 
-    /// The actuator that can shut the link of a flow target. The offset there is in proportion to
-    /// its position.
+    /// The actuator on the link of a flow target.
+    [[nodiscard]] std::optional<std::size_t> actuator_of(std::size_t target) const;
+    /// That actuator, if it can shut the link. The offset there is in proportion to its position.
     [[nodiscard]] std::optional<std::size_t> shutter_of(std::size_t target) const;
     [[nodiscard]] bool differentiate();
     [[nodiscard]] double objective_along(const StateDerivatives& direction, LinkId link,
@@ -73,6 +77,7 @@ private:
 
     TwinOptions options_;
     std::vector<double> offsets_;  // by target
+    std::vector<double> gains_;    // by actuator: what its position counts for in the model
     SensitivitySolver solver_;
     State state_;
     State nudged_;
@@ -105,6 +110,7 @@ struct Slsqp {
 namespace detail {
 
 [[nodiscard]] bool is_in(const Network& network, const Gauge& gauge);
+[[nodiscard]] Objective sum_of(std::vector<Objective> objectives);
 
 }  // namespace detail
 }  // namespace headrace

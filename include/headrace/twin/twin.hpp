@@ -49,6 +49,7 @@ public:
 private:
     [[nodiscard]] TwinDecision choose(std::span<const Measurement> measurements);
     [[nodiscard]] bool search();
+    void leave_plateau();
     void shut_the_idle();
     void add_needed_moves(std::vector<double>& positions);
 
@@ -109,6 +110,7 @@ bool BasicTwin<Optimiser>::search() {
     has_settled_ = maximise(trial);
     if (meets_targets(trial, TwinProblem::well_met)) {
         memory_.best = trial;
+        leave_plateau();
         shut_the_idle();
         return true;
     }
@@ -133,6 +135,26 @@ bool BasicTwin<Optimiser>::search() {
     memory_.best =
         meets_targets(trial, std::max(least_miss, TwinProblem::well_met)) ? trial : memory_.best;
     return true;
+}
+
+/// Where a turbine yields nothing, no slope leads a local search to where it does. So each actuator
+/// is tried at the middle of its range. Leaves the problem evaluated at the best positions.
+template <TwinOptimiser Optimiser>
+void BasicTwin<Optimiser>::leave_plateau() {
+    TwinProblem& problem = memory_.problem;
+    for (std::size_t index = 0; index < memory_.best.size() && problem.objective() == 0.0;
+         ++index) {
+        std::vector<double> trial = memory_.best;
+        trial[index] = 0.5;
+        if (problem.evaluate(trial) && problem.objective() > 0.0) {
+            const bool has_ended = maximise(trial);
+            if (meets_targets(trial, TwinProblem::well_met) && problem.objective() > 0.0) {
+                memory_.best = trial;
+                has_settled_ = has_ended;
+            }
+        }
+        problem.evaluate(memory_.best);
+    }
 }
 
 /// A valve that is nearly shut passes so little that the search has no reason to finish the

@@ -35,11 +35,13 @@ private:
     struct Innovation {
         double last = 0.0;
         double share = 1.0;
+        bool is_of_new_model = false;
     };
 
     void take(const Measurement& measurement);
     void set_boundary(const Measurement& measurement);
-    void feed_back(const Measurement& measurement);
+    /// Returns whether the model can still be solved.
+    [[nodiscard]] bool feed_back(const Measurement& measurement);
 
     std::vector<Innovation> innovations_;  // by target
     std::vector<Measurement> boundaries_;  // the last of each
