@@ -28,6 +28,7 @@ headrace_add_library(headrace headrace
   control/sensor.cpp
   control/simple_controls.cpp
   control/threshold.cpp
+  control/town_supply.cpp
   core/diagnostics.cpp
   core/reductions.cpp
   core/thread_pool.cpp
@@ -116,6 +117,7 @@ headrace_add_library(headrace headrace
   network/validate.cpp
   network/validate_controls.cpp
   simulate/accounts.cpp
+  simulate/control_score.cpp
   simulate/extended_period.cpp
   simulate/pump_energy.cpp
   simulate/results.cpp
@@ -170,6 +172,7 @@ headrace_add_library(headrace headrace
   transient/throttles.cpp
   transient/wall_models.cpp
   twin/problem.cpp
+  twin/station_calibrator.cpp
   twin/twin_memory.cpp
 )
 target_compile_features(headrace PUBLIC cxx_std_20)
@@ -215,6 +218,7 @@ if(HEADRACE_TOML_INCLUDE_DIR)
     scenario/read_laws.cpp
     scenario/read_pulses.cpp
     scenario/read_run_options.cpp
+    scenario/read_station.cpp
     scenario/read_surge.cpp
     scenario/read_twin.cpp
     scenario/scenario_case.cpp
@@ -245,8 +249,9 @@ if(HEADRACE_BUILD_COMMAND)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3 REQUIRED)
   headrace_add_program(headrace_command
-    SOURCES cli/bench.cpp cli/check.cpp cli/commands.cpp cli/main.cpp cli/numbers.cpp cli/progress.cpp
-      cli/readout_log.cpp cli/result_files.cpp cli/run.cpp cli/selection.cpp cli/sites.cpp cli/surge.cpp
+    SOURCES cli/assess.cpp cli/bench.cpp cli/check.cpp cli/commands.cpp cli/main.cpp cli/numbers.cpp cli/progress.cpp
+      cli/readout_log.cpp cli/result_files.cpp cli/run.cpp cli/selection.cpp cli/site_log.cpp
+      cli/sites.cpp cli/surge.cpp
       cli/surge_flags.cpp cli/surge_run.cpp cli/surge_tables.cpp cli/sweep.cpp
     LIBRARIES headrace::scenario CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
   target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

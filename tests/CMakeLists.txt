@@ -17,15 +17,18 @@ endif()
 headrace_add_program(headrace_tests
   SOURCES
     cli/arguments_test.cpp
+    cli/assess_test.cpp
     cli/check_test.cpp
     cli/command_test.cpp
     cli/output_test.cpp
     cli/surge_test.cpp
     control/controllers_test.cpp
+    control/town_supply_test.cpp
     control/valve_types_test.cpp
     demand/pulses_test.cpp
     docs/code_test.cpp
     docs/examples_test.cpp
+    docs/methods_test.cpp
     elements/laws_test.cpp
     elements/local_tank_test.cpp
     energy/recovery_test.cpp
@@ -85,8 +88,12 @@ target_compile_definitions(headrace_tests PRIVATE
   HEADRACE_TOWN="${PROJECT_SOURCE_DIR}/examples/town.inp")
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(headrace_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
-# Most of a test file's compile time goes to the headers.
-target_precompile_headers(headrace_tests PRIVATE <chrono> <filesystem> <functional> <random> <gmock/gmock.h>)
+# Three quarters of a test file's compile time go to this header, which each includes in any case.
+target_precompile_headers(headrace_tests PRIVATE support/helpers.hpp)
+set_source_files_properties(fuzz/properties.cpp support/simd_choice.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CMAKE_UNITY_BUILD)
+  set_target_properties(headrace_tests PROPERTIES DISABLE_PRECOMPILE_HEADERS OFF)
+endif()
 add_dependencies(headrace_tests headrace_command headrace_part_examples custom_link_law own_components quickstart solver_variants ensemble)
 if(TARGET ensemble_mpi)
   add_dependencies(headrace_tests ensemble_mpi)

@@ -42,6 +42,25 @@ int exit_code_for(const std::vector<Diagnostic>& errors) {
 
 std::string shown(const std::filesystem::path& path) { return detail::as_utf8(path.string()); }
 
+void print_table(std::string_view heading, const TextTable& table) {
+    std::vector<std::vector<std::string>> lines{table.columns};
+    lines.insert(lines.end(), table.rows.begin(), table.rows.end());
+    std::vector<std::size_t> widths(table.columns.size());
+    for (const auto& line : lines) {
+        std::ranges::transform(line, widths, widths.begin(),
+                               [](const std::string& cell, std::size_t width) {
+                                   return std::max(cell.size(), width);
+                               });
+    }
+    fmt::print("{}:\n", detail::as_utf8(heading));
+    for (const auto& line : lines) {
+        for (std::size_t column = 0; column < line.size(); ++column) {
+            fmt::print("  {:>{}}", detail::as_utf8(line[column]), widths[column]);
+        }
+        fmt::print("\n");
+    }
+}
+
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics) {
     constexpr std::size_t most_of_a_kind = 10;
     std::map<Problem, std::size_t> counts;

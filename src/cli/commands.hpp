@@ -6,6 +6,7 @@
 
 #include "headrace/demand/local_tanks.hpp"
 #include "headrace/energy/site_assessment.hpp"
+#include "headrace/io/html_report.hpp"
 #include "headrace/simulate/extended_period.hpp"
 
 namespace headrace::cli {
@@ -50,6 +51,9 @@ struct OutputJob {
 
 /// In UTF-8, whatever the file system holds.
 [[nodiscard]] std::string shown(const std::filesystem::path& path);
+
+/// To standard output, in columns.
+void print_table(std::string_view heading, const TextTable& table);
 
 /// To standard error, as UTF-8. Errors are all shown; a flood of warnings of one kind is cut short.
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics);

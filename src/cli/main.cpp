@@ -12,6 +12,7 @@
 #include <malloc.h>
 #endif
 
+#include "cli/assess.hpp"
 #include "cli/bench.hpp"
 #include "cli/numbers.hpp"
 #include "cli/surge.hpp"
@@ -139,14 +140,13 @@ CLI::App* add_command(CLI::App& app, const char* name, const char* help,
 
 /// The names are in the order of the enumerators.
 template <class Enum>
-void add_choice(CLI::App& command, const std::string& flag, std::optional<Enum>& choice, Enum usual,
-                const std::vector<std::string>& names, const std::string& help) {
+CLI::Option* add_choice(CLI::App& command, const std::string& flag, std::optional<Enum>& choice,
+                        const std::vector<std::string>& names, const std::string& help) {
     const auto choose = [&choice, names](const std::string& name) {
         choice = static_cast<Enum>(std::ranges::find(names, name) - names.begin());
     };
-    command.add_option_function<std::string>(flag, choose, help)
-        ->check(CLI::IsMember(names))
-        ->default_str(names.at(static_cast<std::size_t>(usual)));
+    return command.add_option_function<std::string>(flag, choose, help)
+        ->check(CLI::IsMember(names));
 }
 
 void add_local_tank_options(CLI::App& command, cli::Job& job) {
@@ -185,6 +185,91 @@ void add_site_options(CLI::App& command, SiteOptions& options) {
     add_count(command, "--years", economics.years, "For the net present value", 0);
 }
 
+/// The reader's messages name these by their fields, with _ for -.
+void add_logger_options(CLI::App& command, LoggerOptions& options) {
+    const char* group = "Reading the table";
+    command
+        .add_option("--encoding", options.encoding,
+                    "Its code page, such as GBK, if it is not Unicode")
+        ->type_name("NAME")
+        ->group(group);
+    command.add_option("--time-column", options.time_column, "Where several could be the time")
+        ->type_name("NAME")
+        ->group(group);
+    add_choice(command, "--date-order", options.date_order,
+               {"day-first", "month-first", "year-first"}, "Where the dates leave it open")
+        ->group(group);
+    add_choice(command, "--time-format", options.time_format,
+               {"hours-minutes", "minutes-seconds", "serial-date"},
+               "What 12:30 or 45098.5 stands for")
+        ->group(group);
+    add_parsed(command, "--decimal-mark", "A point or a comma", "a point or a comma",
+               [&options](const std::string& text) {
+                   options.decimal_mark = text == "," ? ',' : '.';
+                   return text == "," || text == ".";
+               })
+        ->type_name("MARK")
+        ->group(group);
+    add_parsed(command, "--time-unit", "What a time that is a plain number counts, such as 1h",
+               cli::time_forms,
+               [&options](const std::string& text) {
+                   options.time_unit = cli::parse_time(text);
+                   return options.time_unit.has_value();
+               })
+        ->type_name("TIME")
+        ->group(group);
+    command.add_option("--header-line", options.header_line, "The line that names the columns")
+        ->type_name("N")
+        ->group(group);
+    command.add_option("--gap-values", options.gap_values, "Numbers that stand for no reading")
+        ->type_name("X,X")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->group(group);
+}
+
+void add_assess_options(CLI::App& command, cli::AssessJob& job, SiteOptions& options) {
+    cli::SiteLogJob& log = job.log;
+    command.add_option("records", log.file, "A table of flows or electricity bills by date")
+        ->required()
+        ->type_name("FILE.csv");
+    add_number(command, "--gross-head", log.gross_head, "From the source down to the turbine")
+        ->type_name("M");
+    command.add_option("--loss", log.loss, "The main loses this many m at this many m3/s")
+        ->type_name("HEAD:FLOW");
+    for (const auto& [flag, quantity, help] :
+         {std::tuple{"--flow", &log.flow, "Of flows or volumes, if there are several"},
+          {"--head", &log.head, "Of the useful head, in place of --gross-head"},
+          {"--energy", &log.energy, "Of the pumps' billed energy, if there are several"},
+          {"--wells", &log.wells, "Of what wells add to the pumped flow"}}) {
+        command.add_option(flag, quantity->column, help)->type_name("COLUMN");
+        command
+            .add_option(std::string{flag} + "-unit", quantity->unit,
+                        "If the column's name does not end in it")
+            ->type_name("UNIT");
+    }
+    command
+        .add_option("--pump", log.pumps,
+                    "For bills, one for each pump; m, s2/m5, and 0.65 by default")
+        ->type_name("SHARE:HEAD[:RESISTANCE[:EFFICIENCY]]")
+        ->allow_extra_args(false);
+    command.add_flag("--dated-at-end", log.dated_at_end,
+                     "A row's date ends its period, and does not begin it");
+    add_choice(command, "--machine", job.machine, {"auto", "pelton", "francis", "kaplan"},
+               "By default, by the specific speed");
+    add_count(command, "--jets", job.jets, "Of a Pelton", 1);
+    add_number(command, "--rated-flow", options.rated_flow, "By default, the one that yields most")
+        ->type_name("M3/S");
+    command
+        .add_option("--part-load", job.part_load,
+                    "Points of the maker's curve, as shares of the rated flow and of --efficiency")
+        ->type_name("FLOW:EFFICIENCY,...")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    add_site_options(command, options);
+    add_logger_options(command, log.logger);
+}
+
 void add_surge_options(CLI::App& command, cli::SurgeJob& job) {
     const auto events = [&](const char* flag, std::vector<std::string>& list, const char* form,
                             const char* help) {
@@ -208,10 +293,12 @@ void add_surge_options(CLI::App& command, cli::SurgeJob& job) {
     add_number(command, "--pump-rpm", job.pump_rpm, "Rated speed of tripped pumps")
         ->type_name("RPM")
         ->default_str("1450");
-    add_choice(command, "--friction", job.friction, FrictionPolicy::quasi_steady,
-               {"steady", "quasi-steady", "unsteady"}, "Friction model");
-    add_choice(command, "--grid", job.grid, GridPolicy::adjust_wave_speed,
-               {"adjust", "linear", "cubic"}, "Adjust wave speeds by up to 10 %, or interpolate");
+    add_choice(command, "--friction", job.friction, {"steady", "quasi-steady", "unsteady"},
+               "Friction model")
+        ->default_str("quasi-steady");
+    add_choice(command, "--grid", job.grid, {"adjust", "linear", "cubic"},
+               "Adjust wave speeds by up to 10 %, or interpolate")
+        ->default_str("adjust");
     command.add_flag("--moving-tanks", job.moving_tanks,
                      "Move tanks by their whole inflow, and not by its change since the start");
     command.add_flag("--pipe-envelopes", job.pipe_envelopes,
@@ -274,6 +361,14 @@ int dispatch(int argc, char** argv) {
     SiteOptions site_options;
     add_site_options(*sites, site_options);
 
+    CLI::App* assess = add_command(
+        app, "assess", "Assess a turbine site from a table of its flows or electricity bills",
+        {"flows.csv --out site --gross-head 289 --loss 68:0.03 --jets 2",
+         "bills.csv --out site --gross-head 289 --loss 68:0.03 --pump 1:210 --wells wells_m3s"});
+    add_out_option(*assess, output.folder);
+    cli::AssessJob assess_job;
+    add_assess_options(*assess, assess_job, site_options);
+
     CLI::App* surge =
         add_command(app, "surge", "Simulate water hammer, and write the same files and envelopes",
                     {"town.inp --out surge --close Reducer:1:2 --duration 30",
@@ -312,6 +407,9 @@ int dispatch(int argc, char** argv) {
         }
         if (sites->parsed()) {
             return cli::sites(job, site_options, output.folder);
+        }
+        if (assess->parsed()) {
+            return cli::assess(assess_job, site_options, output.folder);
         }
         if (surge->parsed()) {
             return cli::surge(job, surge_job, output);

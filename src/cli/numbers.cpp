@@ -6,6 +6,7 @@
 #include <array>
 #include <string>
 
+#include "headrace/core/diagnostics.hpp"
 #include "io/inp/row.hpp"
 
 namespace headrace::cli {
@@ -86,6 +87,23 @@ std::optional<Seconds> parse_time(std::string_view text, Seconds plain_unit) {
     }
     return text.find(':') != std::string_view::npos ? parse_clock_form(text)
                                                     : parse_with_units(trimmed(text));
+}
+
+std::vector<double> figures_of(std::string_view text, std::size_t least, std::size_t most,
+                               std::string_view form) {
+    std::vector<double> figures;
+    bool is_readable = true;
+    for (std::size_t start = 0; start <= text.size();) {
+        const std::size_t end = std::min(text.find(':', start), text.size());
+        const auto figure = parse_decimal(text.substr(start, end - start));
+        is_readable = is_readable && figure;
+        figures.push_back(figure.value_or(0.0));
+        start = end + 1;
+    }
+    if (!is_readable || figures.size() < least || figures.size() > most) {
+        throw InputError(Problem::syntax, fmt::format("'{}' is not {}", text, form));
+    }
+    return figures;
 }
 
 }  // namespace headrace::cli

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "headrace/core/time.hpp"
 
@@ -14,6 +15,10 @@ inline constexpr const char* time_forms =
 
 /// Finite and decimal: 010 is ten, and 0x10 is nothing.
 [[nodiscard]] std::optional<double> parse_decimal(std::string_view text);
+
+/// The numbers between the colons of a flag's value. Throws an InputError that shows the form.
+[[nodiscard]] std::vector<double> figures_of(std::string_view text, std::size_t least,
+                                             std::size_t most, std::string_view form);
 
 /// Whether it spells NaN or infinity.
 [[nodiscard]] bool is_not_finite(std::string_view text);

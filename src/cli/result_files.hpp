@@ -31,6 +31,11 @@ public:
     [[nodiscard]] HtmlReport& report() { return report_; }
     [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
     void add(CsvTable table) { tables_.push_back(std::move(table)); }
+    void add(const std::vector<TextTable>& tables) {
+        for (const TextTable& table : tables) {
+            report_.add(table);
+        }
+    }
     /// Also prints their ranges.
     void add(ReadoutLog& readouts);
 

@@ -120,6 +120,7 @@ int run(const Job& job, const OutputJob& output) {
                       setup.report,
                       {},
                       setup.simulation.duration.value_or(network.model().options.time.duration)};
+    files.add(setup.tables);
     readouts.write_to(output.folder);
     SupplyAccount supply{network};
     PressureWatch pressures{&network};

@@ -213,6 +213,7 @@ int surge(const Job& input, const SurgeJob& job, const OutputJob& output) {
     const Transient& transient = run.transient();
     ResultFiles files{setup.network, output, plotted_in(setup), setup.start,
                       setup.start + run.duration()};
+    files.add(setup.tables);
     run.readouts().write_to(output.folder);
     print_grid(transient);
     run.run(std::ref(files));

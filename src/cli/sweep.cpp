@@ -7,7 +7,6 @@
 #include "cli/numbers.hpp"
 #include "headrace/ensemble/ensemble.hpp"
 #include "io/report/markup.hpp"
-#include "io/text_encoding.hpp"
 
 namespace headrace::cli {
 namespace {
@@ -84,25 +83,6 @@ TextTable headlines_of(const std::vector<Findings>& cases) {
     return table;
 }
 
-void print(const TextTable& table) {
-    std::vector<std::vector<std::string>> lines{table.columns};
-    lines.insert(lines.end(), table.rows.begin(), table.rows.end());
-    std::vector<std::size_t> widths(table.columns.size());
-    for (const auto& line : lines) {
-        std::ranges::transform(line, widths, widths.begin(),
-                               [](const std::string& cell, std::size_t width) {
-                                   return std::max(cell.size(), width);
-                               });
-    }
-    fmt::print("sweep:\n");
-    for (const auto& line : lines) {
-        for (std::size_t column = 0; column < line.size(); ++column) {
-            fmt::print("  {:>{}}", detail::as_utf8(line[column]), widths[column]);
-        }
-        fmt::print("\n");
-    }
-}
-
 /// Over the swept value if there is one and it is a number, and otherwise over the case.
 Plot plot_of(const std::vector<Findings>& cases, const std::vector<Sweep>& sweeps) {
     const bool is_numeric =
@@ -150,6 +130,9 @@ std::string Study::name_of(std::size_t index) const {
 void Study::introduce(const ScenarioCase& first) const {
     print_diagnostics(first.network.warnings());
     print_diagnostics(first.warnings);
+    for (const TextTable& table : first.tables) {
+        print_table(table.title, table);
+    }
     if (is_swept()) {
         fmt::print("case 1:     {}; all results but the sweep's are of this case\n", name_of(0));
     }
@@ -198,7 +181,7 @@ int Study::sweep(Findings first, const std::function<Findings(ScenarioCase)>& ru
     }
     print_diagnostics(diagnostics);
     const TextTable headlines = headlines_of(cases);
-    print(headlines);
+    print_table("sweep", headlines);
     files.report().add(headlines);
     files.report().add(plot_of(cases, sweeps));
     files.add(csv_of(cases, files.folder()));

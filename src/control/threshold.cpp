@@ -36,6 +36,19 @@ detail::BandSide detail::side_of(const LevelBand& band, double level) {
     return level <= band.lower + round_off ? BandSide::below : BandSide::inside;
 }
 
+void detail::require_flow_link(const Link& link) {
+    if (valve_type(link) != ValveType::fcv && !std::holds_alternative<CustomLink>(link.element)) {
+        throw InputError(Problem::invalid_value,
+                         label(link) + ": only an FCV or a custom link can be set to a flow",
+                         link.id);
+    }
+}
+
+Action detail::flow_action(const Network& network, LinkId link, double flow) {
+    return valve_type(network[link]) == ValveType::fcv ? Action{link, flow}
+                                                       : Action{link, ImposedFlow{flow}};
+}
+
 bool detail::wake_for_manoeuvre(ControlContext& context, Seconds start, Seconds duration) {
     const Seconds now = context.state().time();
     context.wake_at(next_multiple(now, std::max(duration / 5.0, Seconds{1.0}), start));
@@ -66,9 +79,7 @@ void FlowRamp::drive(ControlContext& context) {
     const auto [start, from, to] = *manoeuvre_;
     const bool done = detail::wake_for_manoeuvre(context, start, duration_);
     flow_ = done ? to : std::lerp(from, to, (state.time() - start) / duration_);
-    const bool is_fcv = detail::valve_type(context.network()[options_.link]) == ValveType::fcv;
-    context.apply(is_fcv ? Action{options_.link, flow_}
-                         : Action{options_.link, ImposedFlow{flow_}});
+    context.apply(detail::flow_action(context.network(), options_.link, flow_));
     if (done) {
         manoeuvre_.reset();
     }

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "headrace/core/detail/require.hpp"
+#include "headrace/elements/pelton.hpp"
 #include "headrace/energy/turbine_account.hpp"
 #include "headrace/network/detail/elements.hpp"
 
@@ -24,6 +25,55 @@ double covered_time(std::span<const SiteRecord> records) {
     }
     detail::require_positive(time, "the time that the records cover");
     return time;
+}
+
+void check_site_options(const SiteOptions& options) {
+    detail::require_share(options.efficiency, "the turbine's efficiency");
+    detail::require_positive(options.rpm, "the rotational speed");
+    detail::require_positive(options.rated_flow.value_or(1.0), "the rated flow");
+    for (const Point point : options.part_load) {
+        detail::require_share(point.x,
+                              "each flow of a part-load curve, as a share of the rated one,");
+        detail::require_share(point.y,
+                              "each efficiency of a part-load curve, as a share of the best,");
+    }
+    detail::require(std::ranges::adjacent_find(options.part_load, std::greater_equal{},
+                                               &Point::x) == options.part_load.end(),
+                    "the flows of a part-load curve must rise");
+}
+
+/// Below the curve's first point the turbine stands still.
+double electric_power(const SiteRecord& record, double rated_flow, const SiteOptions& options) {
+    const TurbinePoint usable{std::clamp(record.flow, 0.0, rated_flow), std::max(record.head, 0.0)};
+    const std::vector<Point>& curve = options.part_load;
+    double share = 1.0;
+    if (!curve.empty() && usable.flow > 0.0) {
+        const double load = usable.flow / rated_flow;
+        share = load < curve.front().x ? 0.0 : detail::interpolate(curve, load);
+    }
+    return options.efficiency * share * usable.hydraulic_power();
+}
+
+/// In J.
+double electric_energy(std::span<const SiteRecord> records, double rated_flow,
+                       const SiteOptions& options) {
+    double energy = 0.0;
+    for (const SiteRecord& record : records) {
+        energy += electric_power(record, rated_flow, options) * record.length.count();
+    }
+    return energy;
+}
+
+/// Among the flows at each per cent of the duration curve. Of equally good ones, the smallest.
+double best_rated_flow(std::span<const SiteRecord> records, const SiteOptions& options) {
+    const FlowDurationCurve curve{records};
+    std::pair<double, double> best{0.0, 0.0};
+    for (int percent = options.part_load.empty() ? 0 : 100; percent >= 0; --percent) {
+        const double flow = std::max(curve.flow_at(percent / 100.0), 0.0);
+        const double energy = electric_energy(records, flow, options);
+        best = energy > best.first ? std::pair{energy, flow} : best;
+    }
+    return best.second;
 }
 
 std::vector<LinkId> reducing_valves(const Network& network) {
@@ -87,6 +137,29 @@ std::string_view to_string(MachineType type) {
     return names.at(static_cast<std::size_t>(type));
 }
 
+std::vector<Point> typical_part_load(MachineType type, int jets) {
+    detail::require(type != MachineType::none, "a part-load curve needs a type of machine");
+    if (type == MachineType::francis) {
+        return {{0.3, 0.55}, {0.4, 0.75}, {0.6, 0.92}, {0.85, 1.0}, {1.0, 0.98}};
+    }
+    if (type == MachineType::kaplan) {
+        return {{0.15, 0.6}, {0.25, 0.85}, {0.4, 0.96}, {0.75, 1.0}, {1.0, 0.98}};
+    }
+    const BasicPelton pelton{PeltonOptions{1.0, 1.0, jets, 1.0}, MostEfficientJets{}};
+    std::vector<Point> curve{{0.0, 0.0}};
+    for (int step = 1; step <= 200; ++step) {
+        const TurbinePoint point{step / 200.0, 1.0};
+        curve.push_back({point.flow, std::min(pelton.power(point) / point.hydraulic_power(), 1.0)});
+    }
+    return curve;
+}
+
+double site_power(const SiteRecord& record, double rated_flow, const SiteOptions& options) {
+    check_site_options(options);
+    require_not_negative(rated_flow, "the rated flow");
+    return electric_power(record, rated_flow, options);
+}
+
 Benefits benefits_of(double yearly_kwh, const Economics& economics) {
     for (const auto& [value, name] : {std::pair{yearly_kwh, "the yearly energy"},
                                       {economics.price, "the energy price"},
@@ -118,11 +191,13 @@ Benefits benefits_of(double yearly_kwh, const Economics& economics) {
 }
 
 SiteAssessment assess_site(std::span<const SiteRecord> records, const SiteOptions& options) {
-    detail::require_share(options.efficiency, "the turbine's efficiency");
-    detail::require_positive(options.rpm, "the rotational speed");
+    check_site_options(options);
     const double time = covered_time(records);
     SiteAssessment site;
+    site.rated_flow = options.rated_flow ? *options.rated_flow : best_rated_flow(records, options);
     for (const SiteRecord& record : records) {
+        site.peak_power =
+            std::max(site.peak_power, electric_power(record, site.rated_flow, options));
         const TurbinePoint usable{std::max(record.flow, 0.0), std::max(record.head, 0.0)};
         site.mean_flow += usable.flow * record.length.count() / time;
         site.hydraulic_power += usable.hydraulic_power() * record.length.count() / time;
@@ -132,7 +207,7 @@ SiteAssessment assess_site(std::span<const SiteRecord> records, const SiteOption
         site.specific_speed = specific_speed(site.mean_flow, site.mean_head, options.rpm);
         site.machine = machine_for(site.specific_speed);
     }
-    site.yearly_kwh = options.efficiency * site.hydraulic_power * 8760.0 / 1000.0;
+    site.yearly_kwh = electric_energy(records, site.rated_flow, options) / time * 8760.0 / 1000.0;
     site.benefits = benefits_of(site.yearly_kwh, options.economics);
     return site;
 }

@@ -96,4 +96,11 @@ void OutputFile::fail(std::error_code cause) {
     throw OutputError({access_problem(path_, "cannot be written: " + cause.message())});
 }
 
+void write_file(const std::filesystem::path& path, std::string_view text) {
+    OutputFile file{created_folder(path.parent_path()) / path.filename()};
+    file.write(text);
+    file.close();
+    file.publish();
+}
+
 }  // namespace headrace::detail

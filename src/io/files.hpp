@@ -13,6 +13,9 @@ namespace headrace::detail {
 /// Makes the folder if need be, and returns it. Throws an OutputError if that fails.
 std::filesystem::path created_folder(std::filesystem::path folder);
 
+/// The whole file or, with an OutputError, none of it. Makes its folder if need be.
+void write_file(const std::filesystem::path& path, std::string_view text);
+
 /// A file that gets its name only once it is complete. Until then it is `NAME.partial`.
 /// Failures throw an OutputError, and remove the partial file.
 class OutputFile {

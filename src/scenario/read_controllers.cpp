@@ -3,7 +3,9 @@
 #include "headrace/control/dispatcher.hpp"
 #include "headrace/control/lc2.hpp"
 #include "headrace/control/pid.hpp"
+#include "headrace/control/town_supply.hpp"
 #include "headrace/network/detail/elements.hpp"
+#include "headrace/simulate/control_score.hpp"
 #include "scenario/control_parts.hpp"
 #include "scenario/readouts.hpp"
 
@@ -37,6 +39,10 @@ static void describe(Table& table, WaterSource& source) {
         .read("energy", source.energy);
 }
 
+static void describe(Table& table, Feeder& feeder) {
+    table.need("link", feeder.link).need("max_flow", feeder.max_flow).need("band", feeder.band);
+}
+
 static void describe(Table& table, Drive& drive) {
     describe(table, drive.options);
     table.read("lag", drive.lag);
@@ -59,30 +65,58 @@ static void convert(const Field& field, TimedSetting& point) {
 
 namespace {
 
+/// For a controller that keeps a tank within a band.
 template <Controller Type>
-void place_controller(const Table& table, CaseDraft& draft, const Type& controller, LinkId link,
-                      const std::vector<Column>& columns) {
+void place_level_control(const Table& table, CaseDraft& draft, const Type& controller, LinkId link,
+                         NodeId tank) {
     fit_to_both(table, draft, [=, kind = kind_of(table)](auto& engine) {
-        engine.add(controller);
-        return std::vector{link_readout(kind, engine.network(), link, columns)};
+        const auto id = engine.add(controller);
+        const auto moves = [&engine, id](const State&) {
+            return static_cast<double>(engine.controller(id).moves());
+        };
+        return std::vector{link_readout(kind, engine.network(), link,
+                                        {{"level_m", PlaceSignal{tank}}, {"moves", moves}})};
     });
 }
 
-/// `make(actuator)` returns the controller.
-template <class Make>
-void place_driven(const Table& table, CaseDraft& draft, const Drive& drive, const Make& make,
-                  const std::vector<Column>& columns) {
-    if (drive.lag) {
-        place_controller(table, draft, make(LaggingActuator{drive.options, *drive.lag}),
-                         drive.options.link, columns);
-    } else {
-        place_controller(table, draft, make(Actuator{drive.options}), drive.options.link, columns);
-    }
+/// With the integral of the absolute error over time, and the setting's travel, both so far.
+Readout tracking_readout(std::string kind, const Network& network, LinkId link, const Gauge& place,
+                         double set_point) {
+    Readout readout = link_readout(
+        std::move(kind), network, link,
+        {{"measured", PlaceSignal{place}}, {"set_point", [=](const State&) { return set_point; }}});
+    readout.columns.insert(readout.columns.end(), {"error_integral", "travel"});
+    readout.read = [read = std::move(readout.read),
+                    error = ControlScore{PlaceSignal{place}, {set_point, set_point}},
+                    wear = ControlScore{[link](const State& state) {
+                        return state.setting(link);
+                    }}](const Step& step) mutable {
+        error(step);
+        wear(step);
+        std::vector<double> values = read(step);
+        values.insert(values.end(), {error.error_integral(), wear.travel()});
+        return values;
+    };
+    return readout;
 }
 
-std::vector<Column> tracking(const Gauge& place, double set_point) {
-    return {{"measured", PlaceSignal{place}},
-            {"set_point", [=](const State&) { return set_point; }}};
+/// `make(actuator)` returns a controller that holds a set point.
+template <class Make>
+void place_driven(const Table& table, CaseDraft& draft, const Drive& drive, const Make& make,
+                  const Gauge& place, double set_point) {
+    const auto fit = [&](const auto& controller) {
+        fit_to_both(table, draft,
+                    [=, kind = kind_of(table), link = drive.options.link](auto& engine) {
+                        engine.add(controller);
+                        return std::vector{
+                            tracking_readout(kind, engine.network(), link, place, set_point)};
+                    });
+    };
+    if (drive.lag) {
+        fit(make(LaggingActuator{drive.options, *drive.lag}));
+    } else {
+        fit(make(Actuator{drive.options}));
+    }
 }
 
 void read_pid(Table& table, CaseDraft& draft) {
@@ -102,7 +136,7 @@ void read_pid(Table& table, CaseDraft& draft) {
     options.actuator = drive.options;
     place_driven(
         table, draft, drive, [&](const auto& actuator) { return BasicPid{options, actuator}; },
-        tracking(options.sensor.place, options.set_point));
+        options.sensor.place, options.set_point);
 }
 
 /// Unless it is given a valve of its own, it knows that of its link.
@@ -129,7 +163,7 @@ void read_lc2(Table& table, CaseDraft& draft) {
     place_driven(
         table, draft, drive,
         [&](const auto& actuator) { return BasicLc2{options, valve, actuator}; },
-        tracking(options.pressure.place, options.set_point));
+        options.pressure.place, options.set_point);
 }
 
 Sensor read_level_sensor(Table& table, NodeId tank) {
@@ -147,8 +181,8 @@ void read_threshold_control(Table& table, CaseDraft& draft) {
         .need("max_flow", options.max_flow)
         .read("manoeuvre_time", options.manoeuvre_time);
     const Sensor sensor = read_level_sensor(table, options.band.tank);
-    place_controller(table, draft, ThresholdControl{options, sensor}, options.link,
-                     {{"level_m", PlaceSignal{options.band.tank}}});
+    place_level_control(table, draft, ThresholdControl{options, sensor}, options.link,
+                        options.band.tank);
 }
 
 void read_on_off_control(Table& table, CaseDraft& draft) {
@@ -164,8 +198,22 @@ void read_on_off_control(Table& table, CaseDraft& draft) {
     const Actuator actuator{{.link = options.link,
                              .min = std::min(settings.on, settings.off),
                              .max = std::max(settings.on, settings.off)}};
-    place_controller(table, draft, OnOffControl{options, sensor, actuator, settings}, options.link,
-                     {{"level_m", PlaceSignal{options.band.tank}}});
+    place_level_control(table, draft, OnOffControl{options, sensor, actuator, settings},
+                        options.link, options.band.tank);
+}
+
+void read_town_supply(Table& table, CaseDraft& draft) {
+    TownSupplyOptions options;
+    table.need("valve", options.valve)
+        .need("band", options.band)
+        .need("flow_step", options.flow_step)
+        .need("max_flow", options.max_flow)
+        .read("sources", options.sources)
+        .read("averaging_time", options.averaging_time);
+    const Sensor sensor = read_level_sensor(table, options.band.tank);
+    require_flow_link(draft.network()[options.valve]);
+    place_level_control(table, draft, TownSupply{options, sensor}, options.valve,
+                        options.band.tank);
 }
 
 void read_source_dispatcher(Table& table, CaseDraft& draft) {
@@ -173,7 +221,8 @@ void read_source_dispatcher(Table& table, CaseDraft& draft) {
     table.need("sources", options.sources)
         .need("band", options.band)
         .read("other_tanks", options.other_tanks)
-        .read("refresh", options.refresh);
+        .read("refresh", options.refresh)
+        .read("feeder", options.feeder);
     const Sensor sensor = read_level_sensor(table, options.band.tank);
     fit_to_both(
         table, draft, [options, dispatcher = SourceDispatcher{options, sensor}](auto& engine) {
@@ -262,6 +311,7 @@ std::span<const Section<CaseDraft>> control_sections() {
         {"threshold_control", read_threshold_control},
         {"on_off_control", read_on_off_control},
         {"source_dispatcher", read_source_dispatcher},
+        {"town_supply", read_town_supply},  // after the dispatchers, whose sources they replace
         {"twin_control", read_twin_control},
         {"pulse_demand", read_pulse_demand, true},
     });

@@ -21,7 +21,14 @@ void describe(Table& table, PowerLawValve& valve) {
         .read("gravity", valve.gravity);
 }
 
-static void describe(Table& table, NeedleValve& valve) {
+void describe(Table& table, PowerSum& sum) {
+    table.read("flow_factor", sum.flow_factor)
+        .read("flow_exponent", sum.flow_exponent)
+        .read("opening_factor", sum.opening_factor)
+        .read("opening_exponent", sum.opening_exponent);
+}
+
+void describe(Table& table, NeedleValve& valve) {
     table.need("offset", valve.offset).need("scale", valve.scale).read("exponent", valve.exponent);
 }
 
@@ -33,11 +40,7 @@ static void describe(Table& table, TurbineSurface& surface) {
             .need("flows", values.flows)
             .need("values", values.values);
     } else {
-        PowerSum& sum = surface.emplace<PowerSum>();
-        table.read("flow_factor", sum.flow_factor)
-            .read("flow_exponent", sum.flow_exponent)
-            .read("opening_factor", sum.opening_factor)
-            .read("opening_exponent", sum.opening_exponent);
+        describe(table, surface.emplace<PowerSum>());
     }
 }
 
@@ -309,6 +312,7 @@ std::span<const Section<ModelDraft>> law_sections() {
         {"prs_turbine", read_prs_turbine},
         {"pump_as_turbine", read_pump_as_turbine},
         {"pelton", read_pelton},
+        {"station_calibrator", read_station_calibrator, true},
         {"local_tank", read_local_tank},
         {"local_tank_rule", read_local_tank_rule, true},
         {"favad_leak", read_favad_leak},

@@ -108,6 +108,7 @@ void read_transient_options(Table& table, CaseDraft& draft) {
         .read("most_adjustment", options.most_adjustment)
         .read("friction", options.friction)
         .read("unsteady_coefficient", options.unsteady_coefficient)
+        .read("unsteady_coefficients", options.unsteady_coefficients)
         .read("vapour_pressure", options.vapour_pressure)
         .read("regulator_stroke", options.regulator_stroke)
         .read("tank_levels_move", options.tank_levels_move)

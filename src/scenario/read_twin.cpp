@@ -63,13 +63,7 @@ Objective total_power(const Table& table, const CaseDraft& draft,
         }
         powers.push_back(power_of(draft.network(), link, found->second.turbine));
     }
-    return [powers = std::move(powers)](const State& state) {
-        double sum = 0.0;
-        for (const Objective& power : powers) {
-            sum += power(state);
-        }
-        return sum;
-    };
+    return sum_of(std::move(powers));
 }
 
 }  // namespace
@@ -110,8 +104,11 @@ void read_twin_control(Table& table, CaseDraft& draft) {
             std::vector<Readout> readouts;
             readouts.reserve(actuators.size());
             for (const ActuatorOptions& actuator : actuators) {
-                readouts.push_back(
-                    link_readout("twin_control", engine.network(), actuator.link, {met}));
+                const auto moves = [&engine, id, index = readouts.size()](const State&) {
+                    return static_cast<double>(engine.controller(id).actuators()[index].moves());
+                };
+                readouts.push_back(link_readout("twin_control", engine.network(), actuator.link,
+                                                {met, {"moves", moves}}));
             }
             return readouts;
         });

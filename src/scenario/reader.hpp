@@ -5,7 +5,7 @@
 
 #include <map>
 
-#include "headrace/elements/turbine.hpp"
+#include "headrace/elements/station_elements.hpp"
 #include "headrace/elements/valve_laws.hpp"
 #include "headrace/scenario/scenario_file.hpp"
 #include "scenario/names.hpp"
@@ -42,6 +42,7 @@ struct ModelDraft {
     bool has_changed = false;  ///< by a table that can cause no such fault
     std::function<Network(const Network&)> add_local_tanks{};
     std::vector<Diagnostic> warnings{};
+    std::vector<TextTable> tables{};
 };
 
 /// The second round.
@@ -81,5 +82,9 @@ struct Section {
 
 void describe(Table& table, SolverOptions& solver);
 void describe(Table& table, PowerLawValve& valve);
+void describe(Table& table, NeedleValve& valve);
+void describe(Table& table, PowerSum& sum);
+
+void read_station_calibrator(Table& table, ModelDraft& draft);
 
 }  // namespace headrace::detail::scenario

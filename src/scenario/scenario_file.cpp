@@ -122,6 +122,7 @@ ScenarioCase read_case(const Value& document, const Network& original, Context& 
 
     add_turbine_readouts(draft);
     draft.result.warnings = std::move(elements.warnings);
+    draft.result.tables = std::move(elements.tables);
     return std::move(draft.result);
 }
 

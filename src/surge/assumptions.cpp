@@ -99,8 +99,9 @@ void AssumptionList::add_friction() {
                                ? "each pipe keeps its starting friction factor"
                                : "that of a steady flow of the present size";
     if (options_->friction == FrictionPolicy::unsteady) {
-        friction +=
-            fmt::format(", and an unsteady loss with k = {:g}", options_->unsteady_coefficient);
+        friction += fmt::format(
+            ", and an unsteady loss with k = {:g}{}", options_->unsteady_coefficient,
+            options_->unsteady_coefficients.empty() ? "" : " where a pipe has none of its own");
     } else if (models != nullptr && models->has_friction()) {
         friction += ", and the given model of unsteady friction";
     }

@@ -12,6 +12,11 @@ namespace {
 
 bool is_wave_speed(double speed) { return speed >= 1.0 && speed <= 1e5; }
 
+void check_unsteady_coefficient(double coefficient) {
+    require(coefficient >= 0.0 && coefficient <= 0.1,
+            "the unsteady friction coefficient must be from 0 to 0.1");
+}
+
 bool is_in_order(std::span<const Point> points) {
     return std::ranges::all_of(points,
                                [](Point point) { return std::isfinite(point.x + point.y); }) &&
@@ -132,8 +137,12 @@ void check_transient_options(const Network& network, const TransientOptions& opt
     }
     require(options.most_adjustment >= 0.0 && options.most_adjustment <= 0.5,
             "the bound on wave-speed adjustment must be from 0 to 0.5");
-    require(options.unsteady_coefficient >= 0.0 && options.unsteady_coefficient <= 0.1,
-            "the unsteady friction coefficient must be from 0 to 0.1");
+    check_unsteady_coefficient(options.unsteady_coefficient);
+    for (const auto& [link, coefficient] : options.unsteady_coefficients) {
+        const double given = coefficient;
+        check_on<Pipe>(network, link, "an unsteady friction coefficient",
+                       [&](const Pipe&) { check_unsteady_coefficient(given); });
+    }
     require(options.vapour_pressure.value_or(-1.0) <= 0.0,
             "the vapour pressure is a gauge head, and cannot be positive");
     require(options.regulator_stroke >= Seconds{},

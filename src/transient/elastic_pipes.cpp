@@ -96,8 +96,11 @@ void ElasticPipes::add(const Model& model, const PipeGrid& plan, const Transient
     }
     sweep.courant = plan.courant;
 
-    sweep.unsteady =
-        options.friction == FrictionPolicy::unsteady ? options.unsteady_coefficient : 0.0;
+    if (options.friction == FrictionPolicy::unsteady) {
+        const auto own = options.unsteady_coefficients.find(plan.pipe);
+        sweep.unsteady =
+            own != options.unsteady_coefficients.end() ? own->second : options.unsteady_coefficient;
+    }
     sweep.leak_exponent = model.options.seepage_exponent;
     sweep.vapour = options.vapour_pressure.value_or(-std::numeric_limits<double>::infinity());
     if (pipe.seepage > 0.0) {

@@ -55,5 +55,36 @@ TEST(Recovery, SurveyRanksReducingValvesByTheirEnergy) {
     EXPECT_EQ(ranking[1].assessment.machine, MachineType::francis);
 }
 
+TEST(PartLoad, ATurbineIsSizedForTheMostEnergyAndPassesTheRestBy) {
+    // Below 40 % of its rated flow it stands still, so a large one would miss the usual flow.
+    const std::array records{SiteRecord{90h, 0.01, 100.0}, SiteRecord{10h, 0.05, 80.0}};
+    SiteOptions options{.efficiency = 0.8, .part_load = {{0.4, 0.5}, {1.0, 1.0}}};
+    const auto yearly_kwh = [](double flow_times_head) {
+        return 0.8 * 9.81 * 8760.0 * flow_times_head;
+    };
+    const SiteAssessment small = assess_site(records, options);
+    EXPECT_EQ(small.rated_flow, 0.01);
+    EXPECT_NEAR(small.yearly_kwh, yearly_kwh(0.9 * 1.0 + 0.1 * 0.8), 1e-6);
+    EXPECT_NEAR(small.peak_power, 0.8 * 9810.0, 1e-6);
+    options.rated_flow = 0.05;
+    EXPECT_NEAR(assess_site(records, options).yearly_kwh, yearly_kwh(0.1 * 4.0), 1e-6);
+    EXPECT_NEAR(site_power({1h, 0.035, 10.0}, 0.05, options), 0.8 * 0.75 * 9810.0 * 0.35, 1e-9);
+    options.part_load = {{0.5, 1.0}, {0.4, 1.0}};
+    EXPECT_THAT(error_of([&] { return assess_site(records, options); }), HasSubstr("must rise"));
+    options.part_load = {{50.0, 1.0}};
+    EXPECT_THAT(error_of([&] { return assess_site(records, options); }), HasSubstr("from 0 to 1"));
+}
+
+TEST(PartLoad, ASecondJetKeepsAPeltonEfficientAtHalfTheFlow) {
+    const auto share = [](int jets, double load) {
+        const SiteOptions options{.efficiency = 1.0,
+                                  .part_load = typical_part_load(MachineType::pelton, jets)};
+        return site_power({1h, load, 1.0}, 1.0, options) / (9810.0 * load);
+    };
+    EXPECT_NEAR(share(1, 0.1), 0.75, 1e-9);
+    EXPECT_NEAR(share(2, 0.05), 0.75, 1e-9);
+    EXPECT_NEAR(share(2, 0.75), 1.0, 1e-9);
+}
+
 }  // namespace
 }  // namespace headrace::test

@@ -356,5 +356,14 @@ TEST(LoggerReadings, AStrayByteSpoilsNoOtherLine) {
     Logged{"time_s,Höhe,Note|0,52,\xFC"}.reads("Höhe", {52});
 }
 
+TEST(LoggerForms, AMonthAloneStandsForItsFirstDay) {
+    constexpr Seconds june_1 = june_21 - 480h;
+    for (const char* text : {"month,kWh|2023-06,5|2023-07,6", "Month;kWh|06/2023;5|07/2023;6",
+                             "Period,kWh|June 2023,5|July 2023,6",
+                             "Bills for June 2023|Period,kWh|Jun-2023,5|Jul-2023,6"}) {
+        Logged{text}.times({0s, 720h}, june_1).reads("kWh", {5.0, 6.0});
+    }
+}
+
 }  // namespace
 }  // namespace headrace::test

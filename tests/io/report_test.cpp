@@ -102,5 +102,24 @@ TEST(Report, DrawsItsProfileAlongTheWayThatTheWaterTakes) {
                 HasSubstr("Heads from Main to J"));
 }
 
+TEST(Pictures, StackBarsNameTheirPlacesAndKeepMarkupAsText) {
+    const ScratchFolder folder;
+    const Plot bars{
+        "<b>",
+        "town",
+        "m3",
+        {{"a", {{0.0, 1.0}, {1.0, 4.0}}, LineStyle::bars}, {"b", {{0.0, 3.0}}, LineStyle::bars}},
+        {"A&B", "C"}};
+    const Plot dots{"dots", "x", "y", {{"c", {{0.0, 0.0}, {1.0, 1.0}}, LineStyle::dots}}};
+    write_svg(folder / "new/plots.svg", std::array{bars, dots, Plot{}});
+    // The frame runs from 62 to 566 across, and from 236 up to 10, which here is 4.
+    EXPECT_THAT(contents_of(folder / "new/plots.svg"),
+                ::testing::AllOf(HasSubstr("viewBox='0 0 1168 660'"),
+                                 HasSubstr("M87.2 179.5V10.0H288.8V179.5Z"),
+                                 HasSubstr("x='188.0' y='252' text-anchor='middle'>A&#38;B<"),
+                                 HasSubstr("&#60;b&#62;"),
+                                 HasSubstr("M62.0 236.0L62.0 236.0M566.0 10.0L566.0 10.0")));
+}
+
 }  // namespace
 }  // namespace headrace::test

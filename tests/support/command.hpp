@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 
 #include <cstdlib>
+#include <sstream>
 
 #include "support/helpers.hpp"
 
@@ -29,6 +30,32 @@ public:
 
     [[nodiscard]] std::string quoted(std::string_view name) const {
         return "'" + (folder / name).string() + "'";
+    }
+
+    /// Of a table without quotes: the last row's number in a column, or that of the last row with
+    /// this ID.
+    [[nodiscard]] double table_value(std::string_view file, std::string_view column,
+                                     const std::string& id = {}) const {
+        std::istringstream table{contents_of(folder / file)};
+        const auto next_row = [&] {
+            std::string line;
+            std::getline(table, line);
+            std::istringstream cells{line};
+            std::vector<std::string> row;
+            while (std::getline(cells, line, ',')) {
+                row.push_back(line);
+            }
+            return row;
+        };
+        const std::vector<std::string> columns = next_row();
+        const auto place =
+            static_cast<std::size_t>(std::ranges::find(columns, column) - columns.begin());
+        double value = NAN;
+        for (auto row = next_row(); !row.empty(); row = next_row()) {
+            value =
+                id.empty() || std::ranges::count(row, id) > 0 ? std::stod(row.at(place)) : value;
+        }
+        return value;
     }
 
     ScratchFolder folder;

@@ -147,6 +147,19 @@ TEST(Waves, UnsteadyFrictionDampsByItsClosedForm) {
     EXPECT_NEAR((head_at(transient, 21200ms) - 100.0) / first, std::pow(1.02, -10.0), 0.02);
 }
 
+TEST(Waves, APipeMayHaveAnUnsteadyCoefficientOfItsOwn) {
+    TransientOptions options{.friction = FrictionPolicy::unsteady,
+                             .unsteady_coefficients = {{Pipeline::pipe, 0.04}}};
+    Transient transient = slammed({}, options);
+    const double first = head_at(transient, 1s) - 100.0;
+    EXPECT_NEAR((head_at(transient, 21400ms) - 100.0) / first, std::pow(1.04, -10.0), 0.02);
+    options.unsteady_coefficients = {{Pipeline::valve, 0.04}};
+    EXPECT_THAT(error_of([&] { return slammed({}, options); }),
+                HasSubstr("it cannot have an unsteady"));
+    options.unsteady_coefficients = {{Pipeline::pipe, -0.01}};
+    EXPECT_THAT(error_of([&] { return slammed({}, options); }), HasSubstr("must be from 0 to 0.1"));
+}
+
 TEST(Waves, SteadyFrictionKeepsItsFactorWhereQuasiSteadyFollowsTheFormula) {
     const auto loss_at_half_flow = [](FrictionPolicy friction) {
         Transient transient{

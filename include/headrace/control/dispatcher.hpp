@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -18,12 +20,22 @@ struct WaterSource {
     double energy = 0.0;     ///< kWh per m³
 };
 
+/// The link by which a store feeds the users' tank.
+struct Feeder {
+    LinkId link{};
+    double max_flow = 0.0;  ///< m³/s
+    LevelBand band{};       ///< of that tank, whose gain counts as surplus too
+};
+
 struct DispatcherOptions {
     std::vector<WaterSource> sources{};  ///< in the order in which they are to be turned off
     LevelBand band{};                    ///< of the main store
     std::vector<NodeId>
         other_tanks{};  ///< between that store and the users; their gain counts as surplus too
     Seconds refresh{6.0 * 3600.0};
+    /// From when its tank falls to the lower threshold until it is back at the upper, only so many
+    /// sources are off that the feeder can carry the users' draw.
+    std::optional<Feeder> feeder{};
 };
 
 namespace detail {
@@ -55,12 +67,15 @@ public:
     [[nodiscard]] std::size_t sources_off() const { return off_; }
 
 private:
-    void switch_sources(ControlContext& context, double gain);
+    /// What the feeder can still take on (m³/s), as far as that counts now.
+    [[nodiscard]] double feeder_room(ControlContext& context);
+    void switch_sources(ControlContext& context, double gain, double room);
 
     DispatcherOptions options_;
     Meter sensor_;
     std::optional<Seconds> decided_;
     bool draining_ = false;
+    bool refilling_ = false;  // the feeder's tank
     std::size_t off_ = 0;
 };
 
@@ -76,30 +91,56 @@ void BasicSourceDispatcher<Meter>::control(ControlContext& context) {
         static_cast<void>(state.volume(tank));  // refuses other nodes
         gain += state.demand(tank);
     }
+    const double room = feeder_room(context);
+    if (options_.feeder &&
+        std::ranges::count(options_.other_tanks, options_.feeder->band.tank) == 0) {
+        gain += state.demand(options_.feeder->band.tank);
+    }
     const bool straying =
         (side == BandSide::above && gain >= 0.0) || (side == BandSide::below && gain <= 0.0);
     draining_ = side == BandSide::inside ? draining_ : side == BandSide::above;
-    if (straying || !decided_ ||
+    if (straying || room <= 0.0 || !decided_ ||
         state.time() >= *decided_ + options_.refresh - detail::time_tolerance) {
         decided_ = state.time();
-        switch_sources(context, gain);
+        switch_sources(context, gain, room);
     }
     context.wake_at(*decided_ + options_.refresh);
 }
 
 template <SensorModel Meter>
-void BasicSourceDispatcher<Meter>::switch_sources(ControlContext& context, double gain) {
+double BasicSourceDispatcher<Meter>::feeder_room(ControlContext& context) {
+    using detail::BandSide;
+    if (!options_.feeder) {
+        return HUGE_VAL;
+    }
+    const auto& [link, max_flow, band] = *options_.feeder;
     const State& state = context.state();
-    double surplus = gain;  // if all sources ran
+    detail::require(link.index < state.flows().size(),
+                    "the feeder is a link that is not in the network");
+    detail::watch_band(band, context);
+    const BandSide side = detail::side_of(band, state.pressure(band.tank).value_or(0.0));
+    refilling_ = side == BandSide::inside ? refilling_ : side == BandSide::below;
+    return refilling_ ? max_flow - (state.flow(link) - state.demand(band.tank)) : HUGE_VAL;
+}
+
+template <SensorModel Meter>
+void BasicSourceDispatcher<Meter>::switch_sources(ControlContext& context, double gain,
+                                                  double room) {
+    const State& state = context.state();
+    double replaced = 0.0;
     for (const WaterSource& source : options_.sources) {
         detail::require(source.link.index < state.flows().size(),
                         "a source is on a link that is not in the network");
-        surplus += state.mode(source.link) == LinkMode::closed ? source.mean_flow : 0.0;
+        replaced += state.mode(source.link) == LinkMode::closed ? source.mean_flow : 0.0;
     }
+    double surplus = gain + replaced;  // both as if all sources ran
+    room += replaced;
     off_ = 0;
     for (const WaterSource& source : options_.sources) {
-        const bool off = draining_ ? surplus >= 0.0 : surplus > source.mean_flow;
+        const bool off =
+            (draining_ ? surplus >= 0.0 : surplus > source.mean_flow) && room > source.mean_flow;
         surplus -= source.mean_flow;
+        room -= source.mean_flow;
         off_ += off ? 1 : 0;
         if (off != (state.mode(source.link) == LinkMode::closed)) {
             context.apply({source.link, off ? LinkMode::closed : LinkMode::active});

@@ -119,6 +119,11 @@ enum class BandSide : std::uint8_t { inside, below, above };
 /// tank.
 void watch_band(const LevelBand& band, ControlContext& context);
 
+/// Throws an InputError unless a flow can be set on the link.
+void require_flow_link(const Link& link);
+/// Sets the flow (m³/s) of an FCV, or imposes it on a custom link.
+[[nodiscard]] Action flow_action(const Network& network, LinkId link, double flow);
+
 /// An extended-period run sees a manoeuvre as five stairs, and one more step shows the tank's new
 /// balance. Returns whether the manoeuvre's time is over.
 bool wake_for_manoeuvre(ControlContext& context, Seconds start, Seconds duration);

@@ -42,6 +42,10 @@ enum class MachineType : std::uint8_t { none, pelton, francis, kaplan };
 [[nodiscard]] MachineType machine_for(double specific_speed);
 [[nodiscard]] std::string_view to_string(MachineType type);
 
+/// For SiteOptions::part_load: an assumed, typical shape, and not a maker's. Only a Pelton has
+/// jets.
+[[nodiscard]] std::vector<Point> typical_part_load(MachineType type, int jets = 1);
+
 /// The defaults are the paper's, for Italy in 2018, in euros.
 struct Economics {
     double price = 0.1984;  ///< per kWh
@@ -70,9 +74,13 @@ struct Benefits {
 [[nodiscard]] Benefits benefits_of(double yearly_kwh, const Economics& economics = {});
 
 struct SiteOptions {
-    double efficiency = 0.82;  ///< from water to wire, at every flow
+    double efficiency = 0.82;  ///< from water to wire; with a part-load curve, the best
     double rpm = 1000.0;
     Economics economics{};
+    /// The share of that efficiency, by the share of the rated flow. Empty: all of it at any flow.
+    std::vector<Point> part_load{};
+    /// m³/s; any more goes by a bypass. None: the flow of the records that yields the most energy.
+    std::optional<double> rated_flow{};
 };
 
 struct SiteAssessment {
@@ -83,7 +91,13 @@ struct SiteAssessment {
     MachineType machine = MachineType::none;
     double yearly_kwh = 0.0;
     Benefits benefits{};
+    double rated_flow = 0.0;  ///< m³/s
+    double peak_power = 0.0;  ///< W, electric
 };
+
+/// In W, of a turbine with this rated flow (m³/s) in place of the options'.
+[[nodiscard]] double site_power(const SiteRecord& record, double rated_flow,
+                                const SiteOptions& options);
 
 /// The records stand for the whole year. Times of reverse flow or negative head yield nothing.
 [[nodiscard]] SiteAssessment assess_site(std::span<const SiteRecord> records,

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,9 +21,17 @@ struct HtmlReportOptions {
     std::vector<NodeId> along{};
 };
 
+enum class LineStyle : std::uint8_t {
+    solid,
+    dashed,
+    dots,
+    bars,  ///< those of several lines at one x are stacked
+};
+
 struct PlotLine {
     std::string name{};
     std::vector<Point> points{};  ///< in order of x; a y that is not finite leaves a gap
+    LineStyle style = LineStyle::solid;
 };
 
 /// A long line is thinned so that its peaks remain.
@@ -30,7 +40,11 @@ struct Plot {
     std::string x_label{};
     std::string y_label{};
     std::vector<PlotLine> lines{};
+    std::vector<std::string> x_names{};  ///< shown at x = 0, 1, 2 and so on, in place of numbers
 };
+
+/// Writes the plots, two abreast, as one picture: the whole file or, with an OutputError, none.
+void write_svg(const std::filesystem::path& path, std::span<const Plot> plots);
 
 struct TextTable {
     std::string title{};

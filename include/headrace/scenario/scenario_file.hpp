@@ -57,6 +57,7 @@ struct ScenarioCase {
     std::vector<std::pair<NodeId, Burst>> bursts{};
     std::vector<Diagnostic> warnings{};
     std::vector<detail::Fitting> fittings{};
+    std::vector<TextTable> tables{};  ///< what reading the file has found out, such as fitted laws
 
     /// Each adds the events, devices and controllers to an engine that was made of `network`, and
     /// throws an InputError with the file's line for one that does not fit there.

@@ -58,6 +58,7 @@ struct TransientOptions {
     std::map<LinkId, double> pressure_ratings{};  ///< m, for pipes that differ
     std::vector<CheckValve> check_valves{};
     std::vector<FourQuadrantPump> four_quadrant_pumps{};
+    std::map<LinkId, double> unsteady_coefficients{};  ///< for pipes that differ
 };
 
 }  // namespace headrace

@@ -117,6 +117,27 @@ std::optional<Date> take_date(Cursor& cursor) {
     return hour ? std::nullopt : std::optional{date};
 }
 
+/// The first day of a month that stands alone, as on a bill: 2018-01, 01/2018 or January 2018. A
+/// point between the two would make a number.
+std::optional<Date> month_at(Cursor cursor) {
+    const auto take_field = [&] {
+        const int month = cursor.name(month_names);
+        return month > 0 ? Date::Field{month} : cursor.number(4);
+    };
+    Date::Field year = take_field();
+    if (!cursor.take("-") && !cursor.take("/") && !(year.digits == 0 && cursor.take(" "))) {
+        return std::nullopt;
+    }
+    Date::Field month = take_field();
+    if (month.digits == 4) {
+        std::swap(year, month);
+    }
+    const bool fits = cursor.rest().empty() && year.digits == 4 && year.value >= 1900 &&
+                      year.value < 2200 && month.digits <= 2 && month.value >= 1 &&
+                      month.value <= 12;
+    return fits ? std::optional{Date{{year, {month.value, 2}, {1, 2}}}} : std::nullopt;
+}
+
 /// The hours to add to those of a 12-hour clock.
 std::optional<int> take_meridiem(Cursor& cursor) {
     if (cursor.take_word({"am", "a.m.", "a.m", "a. m."})) {
@@ -212,6 +233,9 @@ std::optional<Clock> clock_at(Cursor cursor, bool expected) {
 
 std::optional<Stamp> stamp_of(std::string_view lower) {
     Cursor cursor{lower};
+    if (const auto month = month_at(cursor)) {
+        return Stamp{*month};
+    }
     const auto date = take_date(cursor);
     if (!date || !(date->midnight(DateOrder::day_first) || date->midnight(DateOrder::month_first) ||
                    date->midnight(DateOrder::year_first))) {

@@ -182,11 +182,7 @@ std::string HtmlReport::html() const {
 }
 
 void HtmlReport::write(const std::filesystem::path& path) const {
-    const std::string page = html();
-    detail::OutputFile file{detail::created_folder(path.parent_path()) / path.filename()};
-    file.write(page);
-    file.close();
-    file.publish();
+    detail::write_file(path, html());
 }
 
 }  // namespace headrace
