@@ -3,307 +3,395 @@
 
 #include <fmt/format.h>
 
-#include <headrace/headrace.hpp>
-#include <numbers>
+#include <map>
+#include <numeric>
 
-#include "data/fellini_valley.hpp"
 #include "support/study.hpp"
+#include "support/valley.hpp"
 
 namespace {
 
-using namespace headrace;              // NOLINT(google-build-using-namespace)
-using namespace std::chrono_literals;  // NOLINT(google-build-using-namespace)
+using headrace::LineStyle;
+using headrace::Plot;
+using headrace::PlotLine;
+using study::fixed;
 using study::Json;
-using study::Path;
+using valley::Origins;
+using valley::Outcome;
+using valley::Variation;
 namespace assumed = fellini::assumed;
 
-constexpr std::size_t simulated_days = 1095;
-
-/// A year by hours. A new month's value is reached over its first day.
-std::vector<double> yearly(const std::array<double, 12>& monthly,
-                           std::span<const double> hourly = {}) {
-    constexpr std::array<std::size_t, 12> days{31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    std::vector<double> factors;
-    for (std::size_t month = 0; month < 12; ++month) {
-        for (std::size_t hour = 0; hour < 24 * days.at(month); ++hour) {
-            const double level = std::lerp(monthly.at((month + 11) % 12), monthly.at(month),
-                                           std::min(static_cast<double>(hour) / 24.0, 1.0));
-            factors.push_back(level * (hourly.empty() ? 1.0 : hourly[hour % 24]));
-        }
-    }
-    return factors;
+/// In m³/s. The first move is left out, since it only mends the arbitrary start.
+std::vector<double> move_sizes(const Outcome& run, std::size_t turbine) {
+    const std::vector<double>& moves = run.turbine_moves.at(turbine);
+    return {moves.begin() + 1, moves.end()};
 }
 
-/// Builds the model, and keeps the handles.
-class Valley {
-public:
-    Valley() {
-        model.options.head_loss = HeadLossFormula::darcy_weisbach;
-        model.options.time.duration = Seconds{24h} * simulated_days;
-        for (std::size_t index = 0; index < 4; ++index) {
-            const assumed::TankSize& size = assumed::tanks.at(index);
-            tanks.push_back(
-                model.add_tank(fmt::format("S{}", index + 1),
-                               {.elevation = fellini::upper_thresholds.at(index) - size.upper_level,
-                                .initial_level = size.upper_level - 0.3,
-                                .max_level = size.height,
-                                .diameter = std::sqrt(4.0 * size.area / std::numbers::pi),
-                                .when_full = WhenFull::overflow}));
-        }
-        const NodeId works = model.add_junction(
-            "plant", {.elevation = 1260.0,
-                      .demands = {{-1.0, model.add_pattern("supply", yearly(assumed::supply))}}});
-        plant = {add_main(works, tanks[0], 0.01), 0.0, assumed::plant.money, assumed::plant.energy};
-        const PatternId upper =
-            model.add_pattern("upper valley", yearly(assumed::tourism, assumed::hours));
-        const PatternId lower = model.add_pattern("lower valley", yearly(assumed::seasons));
-        std::vector<NodeId> ends = tanks;
-        for (const assumed::Town& town : assumed::towns) {
-            const auto section = static_cast<std::size_t>(town.section);
-            const double elevation = section == 3 ? assumed::lower_valley_elevation
-                                                  : fellini::upper_thresholds.at(section + 1);
-            const NodeId node = model.add_junction(
-                std::string{town.name},
-                {.elevation = elevation,
-                 .demands = {{town.demand / 1000.0, section == 3 ? lower : upper}}});
-            add_main(std::exchange(ends[section], node), node, town.length);
-            add_sources(springs, node, "spring", town.springs, assumed::spring);
-            add_sources(wells, node, "well", town.wells, assumed::well);
-        }
-        for (std::size_t index = 0; index < 3; ++index) {
-            const double nozzle =
-                fellini::upper_thresholds.at(index) - fellini::turbine_heads.at(index);
-            const NodeId inlet =
-                model.add_junction(fmt::format("T{} inlet", index + 1), {.elevation = nozzle});
-            add_main(ends[index], inlet, assumed::last_lengths.at(index));
-            // Nozzles that pass the nominal flow after the main has taken 10 % of the head.
-            turbines.emplace_back(
-                PeltonOptions{fellini::nominal_flow, 0.9 * fellini::turbine_heads.at(index),
-                              fellini::turbine_jets.at(index), assumed::turbine_efficiency});
-            turbine_links.push_back(model.add_link(
-                fmt::format("T{}", index + 1), inlet, tanks[index + 1],
-                {.law = turbines.back(), .typical_flow = 0.4, .outlet_elevation = nozzle}));
-        }
-    }
-
-    Model model;
-    std::vector<NodeId> tanks;
-    std::vector<Pelton> turbines;
-    std::vector<LinkId> turbine_links;
-    WaterSource plant;
-    std::vector<WaterSource> springs, wells;
-
-private:
-    LinkId add_main(NodeId from, NodeId to, double kilometres) {
-        return model.add_pipe("to " + model[to].id, from, to,
-                              {1000.0 * kilometres, fellini::diameter, fellini::roughness});
-    }
-
-    /// Each gives a fixed flow: a flow-control valve under ample head.
-    void add_sources(std::vector<WaterSource>& list, NodeId town, std::string_view kind,
-                     double litres, assumed::UnitCost cost) {
-        const auto count = static_cast<int>(std::ceil(litres / assumed::largest_well));
-        for (int number = 1; number <= count; ++number) {
-            const std::string id = fmt::format("{} {} {}", model[town].id, kind, number);
-            const double flow = litres / count / 1000.0;
-            const LinkId link =
-                model.add_valve(id, model.add_reservoir(id, {.head = 700.0}), town,
-                                {.type = ValveType::fcv, .diameter = 0.15, .setting = flow});
-            list.push_back({link, flow, cost.money, cost.energy});
-        }
-    }
-};
-
-/// What the tanks did.
-class Storage {
-public:
-    explicit Storage(std::vector<NodeId> tanks)
-        : tanks_(std::move(tanks)), lowest_(4, 1e9), highest_(4), at_limit_(4) {}
-
-    void operator()(const Step& step) {
-        volume_seconds_ +=
-            reserve_ * (step.state.time() - std::exchange(time_, step.state.time())).count();
-        reserve_ = 0.0;
-        for (std::size_t index = 0; index < 4; ++index) {
-            const double level = step.state.pressure(tanks_[index]).value_or(0.0);
-            const bool at_limit = level <= 1e-6 || level >= assumed::tanks.at(index).height - 1e-6;
-            events_ += at_limit && !at_limit_[index] ? 1 : 0;
-            at_limit_[index] = at_limit;
-            lowest_[index] = std::min(lowest_[index], level);
-            highest_[index] = std::max(highest_[index], level);
-            reserve_ += step.state.volume(tanks_[index]);
-        }
-        least_reserve_ = std::min(least_reserve_, reserve_);
-    }
-
-    [[nodiscard]] Json summary() const {
-        return {{"overflow_or_empty_events", events_},
-                {"mean_storage_reserve_m3", volume_seconds_ / time_.count()},
-                {"min_storage_reserve_m3", least_reserve_},
-                {"lowest_levels_m", lowest_},
-                {"highest_levels_m", highest_}};
-    }
-
-private:
-    std::vector<NodeId> tanks_;
-    std::vector<double> lowest_, highest_;
-    std::vector<bool> at_limit_;
-    int events_ = 0;
-    Seconds time_{};
-    double reserve_ = 0.0, volume_seconds_ = 0.0, least_reserve_ = 1e9;
-};
-
-/// T1 and T2 follow the tank above them, and T3 the one below. Wells are turned off before springs.
-std::vector<ControllerId<ThresholdControl>> add_controls(ExtendedPeriod& simulation,
-                                                         const Valley& valley,
-                                                         const std::array<double, 3>& bands) {
-    const auto band = [&](std::size_t tank, double width) {
-        const double upper = assumed::tanks.at(tank).upper_level;
-        return LevelBand{valley.tanks[tank], upper - width, upper};
-    };
-    std::vector<ControllerId<ThresholdControl>> controls;
-    for (std::size_t index = 0; index < 3; ++index) {
-        const bool last = index == 2;
-        controls.push_back(simulation.add(
-            ThresholdControl{{valley.turbine_links[index], band(last ? 3 : index, bands.at(index)),
-                              last ? TankSide::downstream : TankSide::upstream,
-                              valley.turbines[index].flow_step(), fellini::nominal_flow}}));
-    }
-    std::vector<WaterSource> sources = valley.wells;
-    sources.insert(sources.end(), valley.springs.begin(), valley.springs.end());
-    simulation.add(
-        SourceDispatcher{{sources, band(2, fellini::main_store_band), {valley.tanks[3]}}});
-    return controls;
+double mean_move(const Outcome& run, std::size_t turbine) {
+    const std::vector<double> sizes = move_sizes(run, turbine);
+    return std::reduce(sizes.begin(), sizes.end()) / static_cast<double>(sizes.size());
 }
 
-Json simulate_valley(const Valley& valley, const std::array<double, 3>& bands,
-                     const Path& series_file, study::Page* page = nullptr) {
-    const Network network{valley.model};
-    ExtendedPeriod simulation{network};
-    const auto controls = add_controls(simulation, valley, bands);
-    Storage storage{valley.tanks};
-    ProductionAccount plant{{valley.plant}};
-    ProductionAccount springs{valley.springs};
-    ProductionAccount wells{valley.wells};
-    std::vector<TurbineAccount<Pelton>> turbines;
-    turbines.reserve(3);
-    for (std::size_t index = 0; index < 3; ++index) {
-        turbines.emplace_back(network, valley.turbine_links[index], valley.turbines[index]);
-    }
-    CsvTable series{series_file,
-                    {"time_s", "s1_level_m", "s2_level_m", "s3_level_m", "s4_level_m", "t1_m3s",
-                     "t2_m3s", "t3_m3s", "power_kw"}};
-    const auto write_row = [&](const Step& step) {
-        const auto level = [&](std::size_t index) {
-            return step.state.pressure(valley.tanks[index]);
-        };
-        const auto flow = [&](std::size_t index) {
-            return step.state.flow(valley.turbine_links[index]);
-        };
-        if (step.is_report_time) {
-            series.add_row(
-                {step.state.time().count(), level(0), level(1), level(2), level(3), flow(0),
-                 flow(1), flow(2),
-                 (turbines[0].power() + turbines[1].power() + turbines[2].power()) / 1000.0});
-        }
-    };
+double all_turbine_moves(const Outcome& run) {
+    return run.turbine_moves_per_day(0) + run.turbine_moves_per_day(1) +
+           run.turbine_moves_per_day(2);
+}
 
-    const study::Showcase shown{page, "scenario 2", network, {.links = valley.turbine_links}};
-    double generated = 0.0;  // MWh
-    double best_day = 0.0;
-    for (std::size_t day = 1; day <= simulated_days; ++day) {
-        simulation.run_until(Seconds{24h} * day, storage, plant, springs, wells, turbines[0],
-                             turbines[1], turbines[2], write_row, shown);
-        const double before = std::exchange(
-            generated,
-            (turbines[0].energy_kwh() + turbines[1].energy_kwh() + turbines[2].energy_kwh()) /
-                1000.0);
-        best_day = std::max(best_day, generated - before);
-    }
-    study::require_converged(simulation);
-    series.finish();
-    shown.conclude(simulation);
+/// `figure(turbine)` of all three.
+template <class Figure>
+std::string by_turbine(const Figure& figure, int decimals) {
+    return fmt::format("{}, {}, {}", fixed(figure(0), decimals), fixed(figure(1), decimals),
+                       fixed(figure(2), decimals));
+}
 
-    const double days = simulation.state().time() / 24h;
-    Json summary{
-        {"bands_m", bands}, {"simulated_days", days}, {"steps", simulation.summary().steps}};
-    summary.update(storage.summary());
-    for (const auto control : controls) {
-        summary["turbine_moves_per_day"].push_back(
-            static_cast<double>(simulation.controller(control).moves()) / days);
+std::string moves_text(const Outcome& run) {
+    return by_turbine([&](std::size_t turbine) { return run.turbine_moves_per_day(turbine); }, 1);
+}
+
+std::string shares_text(const Origins& origins) {
+    const double percent = 100.0 / origins.total();
+    return fmt::format("{:.0f}, {:.0f}, {:.0f}", percent * origins.main, percent * origins.springs,
+                       percent * origins.wells);
+}
+
+double best_day(const Outcome& run) {
+    return std::ranges::max(run.days, {}, &valley::Day::generated).generated;
+}
+
+Json summary_of(const Variation& variation, const Outcome& run) {
+    const Origins origins = valley::sum_of(run.origins);
+    Json summary{{"bands_m", variation.bands},
+                 {"simulated_days", run.days.size()},
+                 {"steps", run.steps},
+                 {"overflow_or_empty_events", run.events()},
+                 {"mean_storage_reserve_m3", run.mean_reserve},
+                 {"min_storage_reserve_m3", run.least_reserve}};
+    for (const valley::TankOutcome& tank : run.tanks) {
+        summary["lowest_levels_m"].push_back(tank.lowest);
+        summary["highest_levels_m"].push_back(tank.highest);
     }
-    double all_wells =
-        0.0;  // kWh per day, if they ran all the time as they did before the main was built
-    for (const WaterSource& well : valley.wells) {
-        all_wells += well.mean_flow * well.energy * 86400.0;
+    for (std::size_t turbine = 0; turbine < 3; ++turbine) {
+        summary["turbine_moves_per_day"].push_back(run.turbine_moves_per_day(turbine));
+        summary["mean_turbine_move_m3s"].push_back(mean_move(run, turbine));
     }
-    const double produced = plant.total().volume + springs.total().volume + wells.total().volume;
-    summary.update(
-        {{"mean_generation_mwh_per_day", generated / days},
-         {"max_generation_mwh_per_day", best_day},
-         {"source_shares",
-          {{"plant", plant.total().volume / produced},
-           {"springs", springs.total().volume / produced},
-           {"wells", wells.total().volume / produced}}},
-         {"pumping_saved_mwh_per_day", (all_wells - wells.total().energy_kwh / days) / 1000.0},
-         {"production_cost_eur_per_day",
-          (plant.total().cost + springs.total().cost + wells.total().cost) / days},
-         {"volume_balance_error", simulation.summary().balance.relative_error()}});
+    summary.update({{"mean_generation_mwh_per_day", run.mean(&valley::Day::generated)},
+                    {"max_generation_mwh_per_day", best_day(run)},
+                    {"source_shares",
+                     {{"plant", origins.main / origins.total()},
+                      {"springs", origins.springs / origins.total()},
+                      {"wells", origins.wells / origins.total()}}},
+                    {"pumping_saved_mwh_per_day", run.mean(&valley::Day::pumping_saved)},
+                    {"production_cost_eur_per_day", run.per_day(run.production_cost)},
+                    {"volume_balance_error", run.balance_error},
+                    {"town_tanks", run.origins.size()},
+                    {"demand_peak_factor", run.peak_factor},
+                    {"valve_moves_per_day", run.valve_moves_per_day()},
+                    {"least_town_fill", run.least_town_fill},
+                    {"spilled_m3_per_day", run.per_day(run.spilled)}});
     return summary;
 }
 
-/// The scenarios that no other beats in both fewer moves and a larger least reserve.
-Json pareto_front(const std::vector<Json>& scenarios) {
-    const auto costs = [](const Json& scenario) {
-        const auto moves = scenario.at("turbine_moves_per_day").get<std::array<double, 3>>();
-        return std::pair{moves[0] + moves[1] + moves[2],
-                         -scenario.at("min_storage_reserve_m3").get<double>()};
-    };
-    Json front = Json::array();
-    for (std::size_t index = 0; index < scenarios.size(); ++index) {
-        const auto own = costs(scenarios[index]);
-        const auto beats = [&](const Json& other) {
-            return costs(other) != own && costs(other).first <= own.first &&
-                   costs(other).second <= own.second;
-        };
-        if (std::ranges::none_of(scenarios, beats)) {
-            front.push_back(index + 1);
+headrace::TextTable beside_the_paper(const Outcome& run) {
+    const double busiest_valve =
+        run.per_day(static_cast<double>(std::ranges::max(run.valve_moves)));
+    return {"Three years, beside the paper",
+            {"", "headrace", "Paper"},
+            {{"Overflows or emptyings", fmt::format("{} in 24 tanks", run.events()),
+              "0 in S1, S2 and S4"},
+             {"Moves per day of T1, T2, T3", moves_text(run), "each under 9"},
+             {"Their mean size (L/s)",
+              by_turbine([&](std::size_t turbine) { return 1000.0 * mean_move(run, turbine); }, 0),
+              "30, 30, 125"},
+             {"Their largest size (L/s)",
+              by_turbine(
+                  [&](std::size_t turbine) {
+                      return 1000.0 * std::ranges::max(move_sizes(run, turbine));
+                  },
+                  0),
+              "under 150, 150, 400"},
+             {"Moves per day of all town valves; of the busiest",
+              fmt::format("{:.1f}; {:.1f}", run.valve_moves_per_day(), busiest_valve), "not given"},
+             {"Generation, mean and best day (MWh)",
+              fmt::format("{:.1f}, {:.1f}", run.mean(&valley::Day::generated), best_day(run)),
+              "about 40, 57"},
+             {"Mean reserve (m³)", fixed(run.mean_reserve, 0), "14830"},
+             {"Shares of plant, springs, wells (%)", shares_text(valley::sum_of(run.origins)),
+              "62, 32, 6"},
+             {"The same without the main, an input (%)",
+              shares_text(valley::sum_of(run.origins_without_main)), "0, 33, 67"},
+             {"Pumping saved (MWh per day)", fixed(run.mean(&valley::Day::pumping_saved), 1),
+              "about 10"}}};
+}
+
+/// The sum of `weight` over the values nearest to each multiple of the width.
+PlotLine histogram(std::string name, const std::vector<double>& values, double width,
+                   double weight) {
+    std::map<long, double> sums;
+    for (const double value : values) {
+        sums[std::lround(value / width)] += weight;
+    }
+    PlotLine line{std::move(name), {}, LineStyle::bars};
+    for (const auto& [multiple, sum] : sums) {
+        line.points.push_back({static_cast<double>(multiple) * width, sum});
+    }
+    return line;
+}
+
+/// Dashed, from zero to the top of the bars.
+PlotLine marks(std::string name, const std::vector<double>& places, const PlotLine& bars) {
+    const double top = std::ranges::max(bars.points, {}, &headrace::Point::y).y;
+    PlotLine line{std::move(name), {}, LineStyle::dashed};
+    for (const double place : places) {
+        line.points.insert(line.points.end(), {{place, 0.0}, {place, top}, {place, NAN}});
+    }
+    return line;
+}
+
+void draw_levels(const Outcome& run, study::Page& page) {
+    constexpr std::size_t first_hour = std::size_t{24} * 111;
+    const std::array bands{fellini::scenarios[1][0], fellini::scenarios[1][1],
+                           fellini::main_store_band, fellini::scenarios[1][2]};
+    Plot days{"Fig. 4a: levels from 22 to 25 April", "time (h)", "level (m)"};
+    std::vector<Plot> frequencies;
+    for (std::size_t index = 0; index < 4; ++index) {
+        const std::vector<double>& hourly = run.tanks.at(index).hourly;
+        PlotLine& line = days.lines.emplace_back(PlotLine{fmt::format("S{}", index + 1)});
+        for (std::size_t hour = 0; hour <= 96; ++hour) {
+            line.points.push_back({static_cast<double>(hour), hourly.at(first_hour + hour)});
+        }
+        const PlotLine bars =
+            histogram("hourly levels", hourly, 0.1, 100.0 / static_cast<double>(hourly.size()));
+        const assumed::TankSize& size = assumed::tanks.at(index);
+        frequencies.push_back(
+            {fmt::format("Fig. 4b: levels of S{} over three years", index + 1),
+             "level (m)",
+             "share of the time (%)",
+             {bars,
+              marks("thresholds", {size.upper_level - bands.at(index), size.upper_level}, bars),
+              marks("empty and full", {0.0, size.height}, bars)}});
+    }
+    page.add_figure("fellini-4a", {days});
+    page.add_figure("fellini-4b", frequencies);
+}
+
+void draw_moves(const Outcome& run, study::Page& page) {
+    std::vector<Plot> panels;
+    for (std::size_t turbine = 0; turbine < 3; ++turbine) {
+        std::vector<double> litres = move_sizes(run, turbine);
+        std::ranges::for_each(litres, [](double& size) { size *= 1000.0; });
+        const PlotLine bars = histogram(
+            "moves", litres, 100.0 * fellini::nominal_flow / fellini::turbine_jets.at(turbine),
+            run.per_day(1.0));
+        panels.push_back({fmt::format("Fig. 5: moves of T{}", turbine + 1),
+                          "size of the move (L/s)",
+                          "moves per day",
+                          {bars, marks("mean", {1000.0 * mean_move(run, turbine)}, bars),
+                           marks("the paper's mean", {turbine < 2 ? 30.0 : 125.0}, bars)}});
+    }
+    Plot& valves = panels.emplace_back(Plot{
+        "Moves of the towns' valves", "town", "moves per day", {{"moves", {}, LineStyle::bars}}});
+    for (std::size_t town = 0; town < run.valve_moves.size(); ++town) {
+        valves.x_names.emplace_back(assumed::towns.at(town).name);
+        valves.lines[0].points.push_back(
+            {static_cast<double>(town), run.per_day(static_cast<double>(run.valve_moves[town]))});
+    }
+    page.add_figure("fellini-5", panels);
+}
+
+Plot origins_plot(std::string title, std::vector<Origins> towns) {
+    towns.push_back(valley::sum_of(towns));
+    Plot plot{std::move(title), "town", "share of the water (%)"};
+    for (const auto& [name, part] : {std::pair{"main", &Origins::main},
+                                     {"wells", &Origins::wells},
+                                     {"springs", &Origins::springs}}) {
+        PlotLine& line = plot.lines.emplace_back(PlotLine{name, {}, LineStyle::bars});
+        for (const Origins& town : towns) {
+            line.points.push_back(
+                {static_cast<double>(line.points.size()), 100.0 * (town.*part) / town.total()});
         }
     }
-    return front;
+    for (const assumed::Town& town : assumed::towns) {
+        plot.x_names.emplace_back(town.name);
+    }
+    plot.x_names.emplace_back("all");
+    return plot;
+}
+
+void draw_year(const Outcome& run, study::Page& page) {
+    Plot energy{"Fig. 7a: energy in the second year",
+                "day of the year",
+                "MWh per day",
+                {{"generated"}, {"pumping saved"}}};
+    Plot flows{"Fig. 7b: flows in the second year",
+               "day of the year",
+               "L/s",
+               {{"released"}, {"drawn above T1"}, {"drawn between T1 and T2"}, {"through T3"}}};
+    for (std::size_t index = 0; index < 365; ++index) {
+        const valley::Day& day = run.days.at(365 + index);
+        const double x = static_cast<double>(index) + 1.0;
+        energy.lines[0].points.push_back({x, day.generated});
+        energy.lines[1].points.push_back({x, day.pumping_saved});
+        auto line = flows.lines.begin();
+        for (const double flow : {day.released, day.released - day.turbined[0],
+                                  day.turbined[0] - day.turbined[1], day.turbined[2]}) {
+            (line++)->points.push_back({x, 1000.0 * flow});
+        }
+    }
+    page.add_figure("fellini-7", {energy, flows});
+}
+
+std::vector<Outcome> run_all(const std::vector<Variation>& variations) {
+    return study::in_parallel(
+        variations, [](const Variation& variation) { return valley::simulate(variation); });
+}
+
+Json sweep_bands(study::Page& page) {
+    std::vector<Variation> variations;
+    for (int step = 1; step <= 8; ++step) {
+        variations.push_back({.bands = {0.3 * step, 0.3 * step, 0.3 * step}});
+    }
+    const std::vector<Outcome> runs = run_all(variations);
+    std::vector<Plot> panels{{"Fig. 8a: moves by the width of the bands",
+                              "band (m)",
+                              "moves per day",
+                              {{"T1"}, {"T2"}, {"T3"}}}};
+    Json rows;
+    for (std::size_t index = 0; index < runs.size(); ++index) {
+        rows.push_back(summary_of(variations[index], runs[index]));
+        for (std::size_t turbine = 0; turbine < 3; ++turbine) {
+            panels[0].lines[turbine].points.push_back(
+                {variations[index].bands[0], runs[index].turbine_moves_per_day(turbine)});
+        }
+    }
+    for (const auto& [letter, tank] : {std::pair{'b', 0U}, {'c', 1U}, {'d', 3U}}) {
+        const assumed::TankSize& size = assumed::tanks.at(tank);
+        Plot& plot = panels.emplace_back(
+            Plot{fmt::format("Fig. 8{}: water in S{}", letter, tank + 1),
+                 "band (m)",
+                 "m³",
+                 {{"mean"},
+                  {"least"},
+                  study::level_line("half full", 0.3, 2.4, 0.5 * size.area * size.height),
+                  study::level_line("a quarter full", 0.3, 2.4, 0.25 * size.area * size.height)}});
+        for (std::size_t index = 0; index < runs.size(); ++index) {
+            plot.lines[0].points.push_back(
+                {variations[index].bands[0], size.area * runs[index].tanks.at(tank).mean});
+            plot.lines[1].points.push_back(
+                {variations[index].bands[0], size.area * runs[index].tanks.at(tank).lowest});
+        }
+    }
+    page.add_figure("fellini-8", panels);
+    return rows;
+}
+
+/// A scenario is on the Pareto front if no other has both fewer moves and a larger least reserve.
+Json compare_scenarios(study::Page& page) {
+    std::vector<Variation> variations;
+    variations.reserve(fellini::scenarios.size());
+    for (const auto& bands : fellini::scenarios) {
+        variations.push_back({.bands = bands});
+    }
+    const std::vector<Outcome> runs = run_all(variations);
+    headrace::TextTable table{"The scenarios of Table 2, over one year",
+                              {"Scenario", "Bands of S1, S2, S4 (m)", "Moves per day, all turbines",
+                               "Least reserve (m³)", "Events", "On the Pareto front"}};
+    Plot plot{"Fig. 9: the nine scenarios",
+              "least reserve, over that of scenario 2",
+              "moves, over those of scenario 2",
+              {{"Pareto front", {}, LineStyle::dashed},
+               {"scenarios", {}, LineStyle::dots},
+               {"scenario 2", {{1.0, 1.0}}}}};
+    Json found{{"scenarios", Json::array()}, {"pareto_front", Json::array()}};
+    for (std::size_t index = 0; index < runs.size(); ++index) {
+        const Outcome& own = runs[index];
+        const bool is_on_front = std::ranges::none_of(runs, [&](const Outcome& other) {
+            return all_turbine_moves(other) < all_turbine_moves(own) &&
+                   other.least_reserve > own.least_reserve;
+        });
+        const headrace::Point point{own.least_reserve / runs[1].least_reserve,
+                                    all_turbine_moves(own) / all_turbine_moves(runs[1])};
+        plot.lines[1].points.push_back(point);
+        found["scenarios"].push_back(summary_of(variations[index], own));
+        if (is_on_front) {
+            plot.lines[0].points.push_back(point);
+            found["pareto_front"].push_back(index + 1);
+        }
+        table.rows.push_back(
+            {std::to_string(index + 1),
+             by_turbine([&](std::size_t tank) { return variations[index].bands.at(tank); }, 1),
+             fixed(all_turbine_moves(own), 1), fixed(own.least_reserve, 0),
+             std::to_string(own.events()), is_on_front ? "yes" : ""});
+    }
+    std::ranges::sort(plot.lines[0].points, {}, &headrace::Point::x);
+    page.tables.push_back(table);
+    page.add_figure("fellini-9", {plot});
+    return found;
+}
+
+Json vary_assumptions(study::Page& page) {
+    const std::vector<Variation> variations{
+        {.name = "As assumed"},
+        {.name = "Peak factor 1.25", .swing = 0.5},
+        {.name = "Peak factor 1.8", .swing = 1.6},
+        {.name = "Town tanks of 24 hours", .tank_hours = 24.0},
+        {.name = "Town tanks of 6 hours", .tank_hours = 6.0},
+        {.name = "Town tanks of 3 hours", .tank_hours = 3.0},
+        {.name = "Lower valley uses 10 % more", .lower_demand = 1.1},
+        {.name = "Lower valley uses 10 % less", .lower_demand = 0.9},
+        {.name = "Springs turbid two days in thirty", .has_turbid_days = true},
+        {.name = "Springs are never turned off", .replaces_springs = false},
+        {.name = "The dispatcher ignores T3 and S4", .minds_feeder = false}};
+    const std::vector<Outcome> runs = run_all(variations);
+    headrace::TextTable table{"How far the results move with the assumptions, over one year",
+                              {"", "Events in S1, S2, S3, S4; in towns", "Spilled (m³ per day)",
+                               "Moves per day of T1, T2, T3", "Valve moves per day", "Wells (%)"}};
+    Json rows;
+    for (std::size_t index = 0; index < runs.size(); ++index) {
+        const Outcome& run = runs[index];
+        const Origins origins = valley::sum_of(run.origins);
+        rows[variations[index].name] = summary_of(variations[index], run);
+        table.rows.push_back(
+            {variations[index].name,
+             fmt::format("{}, {}, {}, {}; {}", run.tanks[0].events, run.tanks[1].events,
+                         run.tanks[2].events, run.tanks[3].events, run.town_events),
+             fixed(run.per_day(run.spilled), 0), moves_text(run),
+             fixed(run.valve_moves_per_day(), 0),
+             fixed(100.0 * origins.wells / origins.total(), 0)});
+    }
+    page.tables.push_back(table);
+    return rows;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
     bool sweep = false;
+    bool assumptions = false;
     return study::run(
         argc, argv, "A steep main with turbines under threshold control (Fellini et al. 2018).",
-        {{"--sweep", &sweep, "Also run the nine scenarios of the paper's Table 2"}},
-        [&](const Path& out, study::Page& page) {
-            const Valley valley;
-            Json summary{
-                {"assumed",
-                 "towns, local sources, monthly supply, most tank sizes, efficiencies and costs"}};
-            summary.update(
-                simulate_valley(valley, fellini::scenarios[1], out / "series.csv", &page));
-            page.plots.push_back(
-                {"Power",
-                 "time (days)",
-                 "kW",
-                 {study::line_from(out / "series.csv", "power_kw", "all turbines", 24h)}});
+        {{"--sweep", &sweep, "Also vary the bands, for the paper's Figs. 8 and 9"},
+         {"--assumptions", &assumptions, "Also vary the assumed inputs"}},
+        [&](study::Page& page) {
+            const Variation adopted{.days = 1095};
+            const Outcome run = valley::simulate(adopted, &page);
+            Json summary{{"assumed",
+                          "the towns with their tanks, valve rule and sources; the monthly supply; "
+                          "most tank sizes; efficiencies and costs"}};
+            summary.update(summary_of(adopted, run));
+            page.tables.push_back(beside_the_paper(run));
+            draw_levels(run, page);
+            draw_moves(run, page);
+            page.add_figure("fellini-6",
+                            {origins_plot("Fig. 6a: sources without the main (an input)",
+                                          run.origins_without_main),
+                             origins_plot("Fig. 6b: sources with the main", run.origins)});
+            draw_year(run, page);
             if (sweep) {
-                std::vector<std::function<Json()>> cases;
-                cases.reserve(fellini::scenarios.size());
-                for (std::size_t index = 0; index < fellini::scenarios.size(); ++index) {
-                    cases.emplace_back([&, index] {
-                        return simulate_valley(valley, fellini::scenarios.at(index),
-                                               out / fmt::format("scenario_{}.csv", index + 1));
-                    });
-                }
-                const std::vector<Json> scenarios = study::in_parallel(cases);
-                summary["scenarios"] = scenarios;
-                summary["pareto_front"] = pareto_front(scenarios);
+                summary["band_widths"] = sweep_bands(page);
+                summary.update(compare_scenarios(page));
+            }
+            if (assumptions) {
+                summary["assumptions"] = vary_assumptions(page);
             }
             return summary;
         });

@@ -15,6 +15,9 @@ inline constexpr std::array turbine_jets{4, 4, 1};
 inline constexpr std::array upper_thresholds{1264.5, 1009.6, 741.0, 609.7};  ///< m above the sea
 inline constexpr double main_store_band = 2.0;                               ///< m, of S3
 
+/// "Technical issues" keep this town's wells running.
+inline constexpr std::string_view town_that_keeps_its_wells = "N";
+
 /// Table 2: the bands (m) of S1, S2 and S4. The second is the one adopted.
 inline constexpr std::array<std::array<double, 3>, 9> scenarios{{{0.6, 0.6, 0.6},
                                                                  {1.2, 1.2, 1.2},
@@ -47,39 +50,36 @@ inline constexpr std::array tourism{5.0, 5.0, 1.0, 1.0, 1.0, 1.0, 2.0, 3.0, 1.0,
 /// Of the lower valley's demand.
 inline constexpr std::array seasons{0.98, 0.98, 0.98, 1.0,  1.0,  1.04,
                                     1.06, 1.04, 1.0,  0.98, 0.98, 0.98};
-/// Of the upper valley's draw, by hour. The lower valley's own tanks level its hours out.
-inline constexpr std::array hours{0.6, 0.5, 0.5, 0.5, 0.5, 0.6, 0.9, 1.3, 1.4, 1.3, 1.2, 1.2,
-                                  1.2, 1.2, 1.1, 1.1, 1.1, 1.2, 1.3, 1.4, 1.3, 1.1, 0.8, 0.7};
+/// Of every town's demand, by hour.
+inline constexpr std::array hours{0.6, 0.5, 0.5, 0.5, 0.5, 0.6, 0.8, 1.3, 1.5, 1.3, 1.2, 1.2,
+                                  1.2, 1.2, 1.1, 1.1, 1.1, 1.2, 1.3, 1.5, 1.3, 1.1, 0.7, 0.7};
+
+/// A town's tank holds this many hours of its busiest month's demand.
+inline constexpr double town_tank_hours = 12.0;
+inline constexpr double town_tank_height = 4.0;   ///< m
+inline constexpr std::array town_band{1.6, 3.2};  ///< m
+inline constexpr double town_flow_step = 0.05;    ///< of the town's usual demand
 
 struct Town {
     std::string_view name;
     int section;           ///< the tank above it, from 0
     double length;         ///< km of main from the town or tank before it
-    double demand;         ///< L/s; in the upper valley, what its own springs leave to the main
+    double demand;         ///< L/s; in the upper valley, only what its springs leave to the main
     double springs = 0.0;  ///< L/s
     double wells = 0.0;    ///< L/s
 };
 
-inline constexpr std::array<Town, 20> towns{{{"A", 0, 2.0, 4.0},
-                                             {"B", 0, 2.5, 3.0},
-                                             {"C", 0, 2.5, 3.0},
-                                             {"D", 0, 2.5, 2.0},
-                                             {"E", 1, 4.0, 3.0},
-                                             {"F", 1, 5.5, 2.0},
-                                             {"G", 3, 3.0, 14.0, 8.0, 5.0},
-                                             {"H", 3, 3.0, 20.0, 10.0, 9.0},
-                                             {"I", 3, 3.0, 16.0, 8.0, 7.0},
-                                             {"L", 3, 3.0, 26.0, 10.0, 15.0},
-                                             {"M", 3, 3.0, 18.0, 8.0, 9.0},
-                                             {"N", 3, 3.0, 32.0, 12.0, 19.0},
-                                             {"O", 3, 4.0, 22.0, 10.0, 11.0},
-                                             {"P", 3, 4.0, 28.0, 10.0, 17.0},
-                                             {"Q", 3, 4.0, 36.0, 12.0, 23.0},
-                                             {"R", 3, 4.0, 24.0, 10.0, 13.0},
-                                             {"S", 3, 4.0, 30.0, 12.0, 17.0},
-                                             {"T", 3, 4.0, 20.0, 8.0, 11.0},
-                                             {"U", 3, 4.0, 24.0, 10.0, 13.0},
-                                             {"V", 3, 4.0, 260.0, 50.0, 200.0}}};
+inline constexpr std::array<Town, 20> towns{
+    {{"A", 0, 2.0, 4.0, 8.0},         {"B", 0, 2.5, 3.0, 6.0},
+     {"C", 0, 2.5, 3.0, 6.0},         {"D", 0, 2.5, 2.0, 4.0},
+     {"E", 1, 4.0, 3.0, 6.0},         {"F", 1, 5.5, 2.0, 4.0},
+     {"G", 3, 3.0, 14.0, 8.0, 5.0},   {"H", 3, 3.0, 20.0, 10.0, 9.0},
+     {"I", 3, 3.0, 16.0, 8.0, 7.0},   {"L", 3, 3.0, 26.0, 10.0, 15.0},
+     {"M", 3, 3.0, 18.0, 8.0, 9.0},   {"N", 3, 3.0, 32.0, 12.0, 19.0},
+     {"O", 3, 4.0, 22.0, 10.0, 11.0}, {"P", 3, 4.0, 28.0, 10.0, 17.0},
+     {"Q", 3, 4.0, 36.0, 12.0, 23.0}, {"R", 3, 4.0, 24.0, 10.0, 13.0},
+     {"S", 3, 4.0, 30.0, 12.0, 17.0}, {"T", 3, 4.0, 20.0, 8.0, 11.0},
+     {"U", 3, 4.0, 24.0, 10.0, 13.0}, {"V", 3, 4.0, 260.0, 50.0, 200.0}}};
 
 /// km from the last town or tank to each turbine. With the towns', 80 km.
 inline constexpr std::array last_lengths{2.5, 2.5, 6.0};

@@ -30,7 +30,8 @@ inline constexpr double tank_head = 57.0;     ///< m
 inline constexpr double mean_flow = 0.0305;   ///< m³/s, measured
 inline constexpr double loss_at_mean = 68.1;  ///< m
 inline constexpr double rpm = 1000.0;
-inline constexpr double saved_kwh = 475'260.0;  ///< per year
+inline constexpr double saved_kwh =
+    475'260.0;  ///< per year; the paper does not say whether measured or worked out
 
 namespace assumed {
 

@@ -1,12 +1,16 @@
 #pragma once
 
 // A SYNTHETIC plant for the station of Sinagra et al. (2023), who publish neither coefficients nor
-// measurements. From the paper: the layout, 180 L/s at 42 m, the set point, and the ranges of flow
-// and inlet pressure. Every curve here is assumed, and is on purpose of another form than the
-// twin's.
+// measurements. From the paper: the layout, 180 L/s at 42 m, the set point, the ranges of flow and
+// inlet pressure, and the efficiency at low flow. Every curve here is assumed, and is on purpose of
+// another form than the twin's.
 
+#include <array>
 #include <cmath>
-#include <headrace/headrace.hpp>
+#include <cstdint>
+#include <headrace/core/curve.hpp>
+#include <headrace/core/time.hpp>
+#include <headrace/elements/turbine.hpp>
 #include <memory>
 #include <numbers>
 
@@ -33,10 +37,30 @@ struct Valve {
     }
 };
 
-/// A centrifugal head, and losses in the speed of the jet. The efficiency peaks at one such speed,
-/// and falls away as the flap shuts.
+/// The paper's optimum at low flow is 8.66 kW at this flow and head, an efficiency of 0.40. That is
+/// an INPUT here: the plant's no-load loss is the one that gives it.
+inline constexpr double low_flow_efficiency = 0.40;
+inline constexpr headrace::TurbinePoint low_flow_optimum{0.083, 80.56 - 53.89};
+
+/// A centrifugal head, and losses in the speed of the jet. The runner's efficiency peaks at one
+/// such speed, and falls away as the flap shuts. At its fixed speed, the set also loses a fixed
+/// power.
 struct Turbine {
     Wear wear;
+    double no_load_loss = 0.0;  ///< W
+
+    /// When new, it has this efficiency at the paper's low-flow optimum.
+    [[nodiscard]] static Turbine with_efficiency(double efficiency, Wear wear) {
+        headrace::TurbinePoint point = low_flow_optimum;
+        double shut = 0.3;
+        double open = 1.0;
+        while (open - shut > 1e-9) {
+            point.setting = 0.5 * (shut + open);
+            (head_loss(point.flow, point.setting).value > point.head ? shut : open) = point.setting;
+        }
+        const Turbine lossless{std::make_shared<double>(0.0)};
+        return {std::move(wear), lossless.power(point) - efficiency * point.hydraulic_power()};
+    }
 
     [[nodiscard]] static double jet_per_flow(double flap) {
         return 1.0 / (0.18 * flap * (1.25 - 0.25 * flap));
@@ -53,8 +77,9 @@ struct Turbine {
     [[nodiscard]] double power(headrace::TurbinePoint point) const {
         const double jet = jet_per_flow(point.setting) * point.flow;
         const double open = (point.setting - 0.2) / (0.25 + 0.25 * *wear);
-        return point.hydraulic_power() * 0.78 * (1.0 - std::exp(-open * open)) *
-               std::fmax(1.0 - 0.4 * (jet - 1.0) * (jet - 1.0), 0.0);
+        const double runner = 0.78 * (1.0 - std::exp(-open * open)) *
+                              std::fmax(1.0 - 0.4 * (jet - 1.0) * (jet - 1.0), 0.0);
+        return std::fmax(runner * point.hydraulic_power() - no_load_loss, 0.0);
     }
 };
 

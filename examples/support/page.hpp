@@ -1,27 +1,43 @@
 #pragma once
 
-// A study's report.html: its summary, its own plots, and one of its runs in full.
+// A study's report.html: its tables and figures, and one of its runs in full.
 
 #include <filesystem>
 #include <headrace/io/html_report.hpp>
-#include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace study {
 
-using Json = nlohmann::ordered_json;
 using Path = std::filesystem::path;
 
 struct Page {
     std::string title;
+    Path folder;
+    std::vector<headrace::TextTable> tables{};
     std::vector<headrace::Plot> plots{};
     std::string shown_case{};
     std::optional<headrace::HtmlReport> report{};  ///< of that case
 
-    void write(const Json& summary, const Path& file);
+    /// Also writes it to `figures/NAME.svg`.
+    void add_figure(const std::string& name, const std::vector<headrace::Plot>& panels);
+    void write(const std::string& assumed);
 };
+
+/// With this many decimals.
+[[nodiscard]] std::string fixed(double value, int decimals);
+
+/// A dashed line at one height.
+[[nodiscard]] headrace::PlotLine level_line(std::string name, double from, double to, double y);
+
+/// Throws the run's diagnostics unless it converged.
+template <class Simulation>
+void require_converged(const Simulation& simulation) {
+    if (!simulation.summary().converged()) {
+        throw headrace::Error{simulation.summary().diagnostics};
+    }
+}
 
 /// An observer that puts a run on the page, if there is one.
 class Showcase {

@@ -13,16 +13,15 @@ SensorOptions meter(Gauge place, std::uint64_t seed) {
             .seed = seed};
 }
 
-/// The plant settles within a step, so these are mostly integral. Each step removes about half of
-/// an error at the loop's highest gain (0.25 m³/s, or 130 m, per unit of opening).
-Pid loop(Gauge place, LinkId link, double gain, double band, std::uint64_t seed,
-         std::optional<ActuatorOptions> second = {}) {
+/// The plant settles within a step, so derivative action would have nothing but noise to act on.
+Pid loop(Gauge place, LinkId link, double gain, double proportional, Seconds step,
+         std::uint64_t seed, std::optional<ActuatorOptions> second = {}) {
     return Pid{{.sensor = meter(place, seed),
                 .actuator = drive_of(link),
-                .period = control_step,
-                .gain = 0.1 * gain,
-                .integral_time = 0.1 * control_step,
-                .dead_band = band,
+                .period = step,
+                .gain = proportional * gain,
+                .integral_time = proportional * step,
+                .dead_band = pressure_band,
                 .second_actuator = second}};
 }
 
@@ -35,23 +34,6 @@ Model twin_nodes() {
     return model;
 }
 
-PrsTurbine fitted_turbine(const Calibrator& calibrator) {
-    return PrsTurbine{
-        {power_sum_of(calibrator.parameters(3)), power_sum_of(calibrator.parameters(4))}};
-}
-
-Network twin_network(const Calibrator& calibrator) {
-    Model model = twin_nodes();
-    const auto valve = [&](std::size_t formula) {
-        return CustomLink{needle_valve_of(calibrator.parameters(formula)), 0.5, false, 0.05};
-    };
-    model.add_link("V1", inlet, outlet, valve(0));
-    model.add_link("V2", outlet, trapani, valve(1));
-    model.add_link("V3", outlet, casa_santa, valve(2));
-    model.add_link("PRS", inlet, outlet, {fitted_turbine(calibrator), 0.7, false, 0.15});
-    return Network{model};
-}
-
 std::array<TwinTarget, 3> targets_of(const plant::Conditions& now) {
     return {{{.gauge = outlet, .min = now.set_point, .tolerance = pressure_band},
              {trapani_valve, now.trapani_flow, now.trapani_flow, flow_band(now.trapani_flow)},
@@ -59,16 +41,9 @@ std::array<TwinTarget, 3> targets_of(const plant::Conditions& now) {
               flow_band(now.casa_santa_flow)}}};
 }
 
-TwinControl twin_control(const Calibrator& calibrator, const plant::Conditions& first,
-                         std::uint64_t seed) {
-    const Network network = twin_network(calibrator);
-    const auto targets = targets_of(first);
-    TwinOptions options{.targets = {targets.begin(), targets.end()},
-                        .objective = power_of(network, turbine, fitted_turbine(calibrator))};
-    std::vector<ActuatorOptions> drives;
-    for (const LinkId link : actuated) {
-        options.actuators.push_back({link, drives.emplace_back(drive_of(link)).min, 1.0});
-    }
+TwinControl twin_control(Twin twin, Seconds step, std::uint64_t seed) {
+    std::vector<ActuatorOptions> drives(actuated.size());
+    std::ranges::transform(actuated, drives.begin(), drive_of);
     std::vector<TwinSensor> sensors{{meter(users_meter, seed), Measured::demand, outlet}};
     for (const NodeId node : {inlet, outlet, casa_santa}) {
         sensors.push_back({meter(node, seed), Measured::pressure, node});
@@ -76,16 +51,15 @@ TwinControl twin_control(const Calibrator& calibrator, const plant::Conditions& 
     for (const LinkId link : {trapani_valve, casa_santa_valve}) {
         sensors.push_back({meter(link, seed), Measured::flow, link});
     }
-    return {Twin{network, options}, sensors, drives, control_step};
+    return {std::move(twin), sensors, drives, step};
 }
 
 }  // namespace
 
 Network plant_network(const Operation& scenario, Seconds duration, const plant::Wear& wear) {
     Model model = twin_nodes();
-    model.options.time = {.duration = duration,
-                          .pattern_step = 6.0 * control_step,
-                          .report_step = 30.0 * control_step};
+    model.options.time = {
+        .duration = duration, .pattern_step = Seconds{60.0}, .report_step = Seconds{300.0}};
     const auto pattern_of = [&](const char* name, double plant::Conditions::* value,
                                 double offset) {
         std::vector<double> factors(model.options.time.pattern_period(duration) + 1);
@@ -117,11 +91,13 @@ Network plant_network(const Operation& scenario, Seconds duration, const plant::
     return Network{model};
 }
 
-PidLogic::PidLogic(Operation scenario, std::uint64_t seed)
+PidLogic::PidLogic(Operation scenario, const PidTuning& tuning, Seconds step, std::uint64_t seed)
     : scenario_(std::move(scenario)),
-      trapani_(loop(trapani_valve, trapani_valve, 4.0, flow_band(0.0), seed)),
-      casa_santa_(loop(casa_santa_valve, casa_santa_valve, 2.0, flow_band(0.0), seed)),
-      pressure_(loop(outlet, turbine, 0.004, pressure_band, seed, drive_of(bypass))),
+      trapani_(loop(trapani_valve, trapani_valve, tuning.trapani, tuning.proportional, step, seed)),
+      casa_santa_(loop(casa_santa_valve, casa_santa_valve, tuning.casa_santa, tuning.proportional,
+                       step, seed)),
+      pressure_(loop(outlet, turbine, tuning.pressure, tuning.proportional, step, seed,
+                     drive_of(bypass))),
       shut_off_(drive_of(trapani_valve)) {}
 
 void PidLogic::control(ControlContext& context) {
@@ -149,31 +125,43 @@ std::size_t PidLogic::moves() const {
            pressure_.actuator().moves() + (bypass ? bypass->moves() : 0);
 }
 
-/// The first guesses are rough, as from a catalogue and the design point.
-Calibrator make_calibrator(Seconds window, Seconds interval, const Calibrator* earlier) {
-    const Channel above{0, 1.0, plant::station_elevation};
-    const Channel below{1, 1.0, plant::station_elevation};
-    const LinkChannels machine{{11}, {6}, above, below};
-    const auto valve = [&](std::size_t formula) {
-        return earlier != nullptr ? needle_valve_of(earlier->parameters(formula))
-                                  : NeedleValve{2.0, 1.5, -0.5};
-    };
-    const auto surface = [&](std::size_t formula, PowerSum guess) {
-        return earlier != nullptr ? power_sum_of(earlier->parameters(formula)) : guess;
-    };
-    return Calibrator{
-        {needle_valve_formula("V1", {{8}, {3}, above, below}, valve(0)),
-         needle_valve_formula("V2", {{9}, {4}, below, {.offset = plant::trapani_head}}, valve(1)),
-         needle_valve_formula("V3", {{10}, {5}, below, {2, 1.0, plant::casa_santa_elevation}},
-                              valve(2)),
-         prs_resistance_formula("PRS resistance", machine, surface(3, {20.0, -1.5, 1000.0, -2.0})),
-         prs_efficiency_formula("PRS efficiency", machine, {7},
-                                surface(4, {0.8, 0.0, -0.05, -2.0}))},
-        {.window = window, .interval = interval, .steady_channels = {8, 9, 10, 11}}};
+Model twin_model() {
+    Model model = twin_nodes();
+    const CustomLink valve{FittedValve{}.law, 0.5, false, 0.05};
+    model.add_link("V1", inlet, outlet, valve);
+    model.add_link("V2", outlet, trapani, valve);
+    model.add_link("V3", outlet, casa_santa, valve);
+    model.add_link("PRS", inlet, outlet, {FittedTurbine{}.turbine(), 0.7, false, 0.15});
+    return model;
 }
 
-TwinLogic::TwinLogic(Operation scenario, const Calibrator& calibrator, std::uint64_t seed)
-    : scenario_(std::move(scenario)), control_(twin_control(calibrator, scenario_({}), seed)) {}
+StationOptions twin_formulas() {
+    const Channel above{0, 1.0, plant::station_elevation};
+    const Channel below{1, 1.0, plant::station_elevation};
+    return {{{bypass, {{8}, {3}, above, below}},
+             {trapani_valve, {{9}, {4}, below, {.offset = plant::trapani_head}}},
+             {casa_santa_valve, {{10}, {5}, below, {2, 1.0, plant::casa_santa_elevation}}}},
+            {{turbine, {{11}, {6}, above, below}, {7}}}};
+}
+
+Twin twin_for(const StationCalibrator& calibrator, const plant::Conditions& conditions,
+              TwinTuning tuning) {
+    const Network network{calibrator.model()};
+    const auto targets = targets_of(conditions);
+    TwinOptions options{.targets = {targets.begin(), targets.end()},
+                        .objective = calibrator.power(network),
+                        .dead_band = tuning.dead_band,
+                        .feedback = tuning.feedback};
+    for (const LinkId link : actuated) {
+        options.actuators.push_back({link, drive_of(link).min, 1.0});
+    }
+    return Twin{network, options};
+}
+
+TwinLogic::TwinLogic(Operation scenario, const StationCalibrator& calibrator, TwinTuning tuning,
+                     Seconds step, std::uint64_t seed)
+    : scenario_(std::move(scenario)),
+      control_(twin_control(twin_for(calibrator, scenario_({}), tuning), step, seed)) {}
 
 void TwinLogic::control(ControlContext& context) {
     const auto targets = targets_of(scenario_(context.state().time()));
@@ -181,11 +169,6 @@ void TwinLogic::control(ControlContext& context) {
         control_.twin().set_target(position, targets.at(position));
     }
     control_.control(context);
-}
-
-void TwinLogic::update(const Calibrator& calibrator) {
-    const Network network = twin_network(calibrator);
-    control_.twin().set_model(network, power_of(network, turbine, fitted_turbine(calibrator)));
 }
 
 std::size_t TwinLogic::moves() const {

@@ -3,6 +3,8 @@
 // The simulated station of the digital-twin study: its network, its meters, and its two logics.
 
 #include <functional>
+#include <headrace/control/pid.hpp>
+#include <headrace/twin/station_calibrator.hpp>
 #include <headrace/twin/twin_control.hpp>
 
 #include "../data/station_plant.hpp"
@@ -16,7 +18,6 @@ inline constexpr NodeId inlet{0}, outlet{1}, trapani{2}, casa_santa{3};
 inline constexpr LinkId bypass{0}, trapani_valve{1}, casa_santa_valve{2}, turbine{3};
 inline constexpr LinkId users_meter{4};  ///< only in the plant
 
-inline constexpr Seconds control_step{10.0};
 inline constexpr double pressure_noise = 0.05;  ///< m
 inline constexpr double flow_noise = 3e-5;      ///< m³/s
 /// Within these of its targets, neither logic has to act.
@@ -28,11 +29,21 @@ using Operation = std::function<plant::Conditions(Seconds)>;
 [[nodiscard]] Network plant_network(const Operation& scenario, Seconds duration,
                                     const plant::Wear& wear);
 
+/// What one step adds to a setting, per unit of error.
+struct PidTuning {
+    double trapani = 4.0;       ///< per m³/s
+    double casa_santa = 2.0;    ///< per m³/s
+    double pressure = 0.004;    ///< per m
+    double proportional = 0.1;  ///< each loop's proportional gain, over that figure
+
+    auto operator<=>(const PidTuning&) const = default;
+};
+
 /// The station's present logic: a PID on each delivery valve, and a split-range PID on the flap and
 /// then the bypass.
 class PidLogic {
 public:
-    PidLogic(Operation scenario, std::uint64_t seed);
+    PidLogic(Operation scenario, const PidTuning& tuning, Seconds step, std::uint64_t seed);
     void control(ControlContext& context);
     [[nodiscard]] std::size_t moves() const;
 
@@ -42,21 +53,31 @@ private:
     Actuator shut_off_;
 };
 
-/// Fits the twin's five formulas to records with the columns of `logged_columns`, starting from an
-/// earlier fit if there is one.
-[[nodiscard]] Calibrator make_calibrator(Seconds window, Seconds interval,
-                                         const Calibrator* earlier = nullptr);
+/// The twin's network without its laws.
+[[nodiscard]] Model twin_model();
+/// Its five formulas, at their first guesses, for records with the `logged_columns`.
+[[nodiscard]] StationOptions twin_formulas();
 [[nodiscard]] inline std::vector<std::string> logged_columns() {
     return {"time_s",      "pu_m",    "pd_m", "pa_m", "bypass_m3s", "trapani_m3s", "casa_santa_m3s",
             "turbine_m3s", "power_w", "o1",   "o2",   "o3",         "o4"};
 }
 
+/// As in TwinOptions. The dead band is the paper's.
+struct TwinTuning {
+    double dead_band = 0.01;
+    double feedback = 0.3;
+};
+
+[[nodiscard]] Twin twin_for(const StationCalibrator& calibrator,
+                            const plant::Conditions& conditions, TwinTuning tuning = {});
+
 /// The twin, which knows the plant only through its meters and the calibrator.
 class TwinLogic {
 public:
-    TwinLogic(Operation scenario, const Calibrator& calibrator, std::uint64_t seed);
+    TwinLogic(Operation scenario, const StationCalibrator& calibrator, TwinTuning tuning,
+              Seconds step, std::uint64_t seed);
     void control(ControlContext& context);
-    void update(const Calibrator& calibrator);
+    [[nodiscard]] Twin& twin() { return control_.twin(); }
     [[nodiscard]] std::size_t moves() const;
 
 private:

@@ -27,7 +27,7 @@ void write_whole(const Path& path, const std::string& text) {
 }  // namespace
 
 int run(int argc, char** argv, const std::string& title, const std::vector<Flag>& flags,
-        const std::function<Json(const Path&, Page&)>& body) noexcept try {
+        const std::function<Json(Page&)>& body) noexcept try {
     CLI::App app{title};
     app.footer("Example:\n  " + Path{argv[0]}.filename().string() + " --out results");
     Path out;
@@ -46,9 +46,9 @@ int run(int argc, char** argv, const std::string& title, const std::vector<Flag>
         return app.exit(error) == 0 ? 0 : 2;
     }
     std::filesystem::create_directories(out);
-    Page page{title};
-    const Json figures = body(out, page);
-    page.write(figures, out / "report.html");
+    Page page{title, out};
+    const Json figures = body(page);
+    page.write(figures.at("assumed"));
     const std::string summary = figures.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
     write_whole(out / "summary.json", summary);
     std::cout << summary;
@@ -58,34 +58,32 @@ int run(int argc, char** argv, const std::string& title, const std::vector<Flag>
     return 1;
 }
 
-std::vector<Json> in_parallel(const std::vector<std::function<Json()>>& cases) {
-    std::vector<Json> results(cases.size());
+void for_each_case(std::size_t count, const std::function<void(std::size_t)>& work) {
     std::atomic<std::size_t> next = 0;
     std::atomic<std::size_t> done = 0;
-    const auto show_progress = [&](std::size_t count) {
+    const auto show_progress = [&](std::size_t finished) {
         if (isatty(STDERR_FILENO) == 1) {
-            std::cerr << "\r\033[K" + (count < cases.size()
-                                           ? fmt::format("{} of {} cases done", count, cases.size())
+            std::cerr << "\r\033[K" + (finished < count
+                                           ? fmt::format("{} of {} cases done", finished, count)
                                            : "");
         }
     };
     show_progress(0);
-    const auto work = [&] {
-        for (std::size_t index = next++; index < cases.size(); index = next++) {
-            results[index] = cases[index]();
+    const auto take_cases = [&] {
+        for (std::size_t index = next++; index < count; index = next++) {
+            work(index);
             show_progress(++done);
         }
     };
     std::vector<std::future<void>> workers(
-        std::min<std::size_t>(std::max(std::thread::hardware_concurrency(), 1U), cases.size()));
+        std::min<std::size_t>(std::max(std::thread::hardware_concurrency(), 1U), count));
     for (auto& worker : workers) {
-        worker = std::async(std::launch::async, work);
+        worker = std::async(std::launch::async, take_cases);
     }
     for (auto& worker : workers) {
         worker.get();
     }
-    show_progress(cases.size());
-    return results;
+    show_progress(count);
 }
 
 }  // namespace study

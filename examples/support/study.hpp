@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <headrace/core/diagnostics.hpp>
+#include <nlohmann/json.hpp>
 #include <string>
 #include <variant>
 #include <vector>
@@ -14,28 +14,32 @@
 
 namespace study {
 
+using Json = nlohmann::ordered_json;
+
 struct Flag {
     std::string name;
-    std::variant<bool*, std::uint64_t*, Path*> value;
+    std::variant<bool*, std::uint64_t*, Path*, std::string*> value;
     std::string help;
 };
 
-/// Reads `--out DIR` and the flags, calls `body(DIR, page)`, and prints what it returns and writes
-/// that to `DIR/summary.json` and `DIR/report.html`. Returns the exit code.
+/// Reads `--out DIR` and the flags, and calls `body(page)`. Writes the page to `DIR/report.html`,
+/// and what the body returns, which says what is "assumed", to `DIR/summary.json` and standard
+/// output. Returns the exit code.
 [[nodiscard]] int run(int argc, char** argv, const std::string& title,
                       const std::vector<Flag>& flags,
-                      const std::function<Json(const Path&, Page&)>& body) noexcept;
+                      const std::function<Json(Page&)>& body) noexcept;
 
-/// Runs the cases on as many threads as there are cores, and returns their results in order. A
+/// Calls `work(index)` for each index below the count, on as many threads as there are cores. A
 /// terminal shows how many are done.
-[[nodiscard]] std::vector<Json> in_parallel(const std::vector<std::function<Json()>>& cases);
+void for_each_case(std::size_t count, const std::function<void(std::size_t)>& work);
 
-/// Throws the run's diagnostics unless it converged.
-template <class Simulation>
-void require_converged(const Simulation& simulation) {
-    if (!simulation.summary().converged()) {
-        throw headrace::Error{simulation.summary().diagnostics};
-    }
+/// `evaluate(case)` of each, in their order.
+template <class Case, class Evaluate>
+[[nodiscard]] auto in_parallel(const std::vector<Case>& cases, const Evaluate& evaluate) {
+    std::vector<std::invoke_result_t<Evaluate, const Case&>> results(cases.size());
+    for_each_case(cases.size(),
+                  [&](std::size_t index) { results[index] = evaluate(cases[index]); });
+    return results;
 }
 
 }  // namespace study
