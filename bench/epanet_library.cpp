@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 
-#include <bit>
 #include <cstdlib>
 #include <stdexcept>
 #include <string>
@@ -35,13 +34,12 @@ std::optional<EpanetLibrary> EpanetLibrary::from_environment() {
     return path != nullptr ? std::optional{EpanetLibrary{path}} : std::nullopt;
 }
 
-template <class... Arguments>
-auto EpanetLibrary::function(const char* name) const -> int (*)(Arguments...) {
+void* EpanetLibrary::address_of(const char* name) const {
     void* address = dlsym(handle_.get(), name);
     if (address == nullptr) {
         throw std::runtime_error(std::string{"the library has no function "} + name);
     }
-    return std::bit_cast<int (*)(Arguments...)>(address);
+    return address;
 }
 
 EpanetLibrary::Project EpanetLibrary::open(const std::filesystem::path& network) const {

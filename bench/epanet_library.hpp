@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -35,9 +36,14 @@ public:
                          std::vector<double>* flows = nullptr) const;
     void set_accuracy(const Project& project, double accuracy) const;
 
-private:
+    /// Any other function of the toolkit.
     template <class... Arguments>
-    [[nodiscard]] auto function(const char* name) const -> int (*)(Arguments...);
+    [[nodiscard]] auto function(const char* name) const -> int (*)(Arguments...) {
+        return std::bit_cast<int (*)(Arguments...)>(address_of(name));
+    }
+
+private:
+    [[nodiscard]] void* address_of(const char* name) const;
 
     std::shared_ptr<void> handle_;
 };

@@ -27,7 +27,8 @@ install_packages() {
     fi
 }
 
-# Configures and builds a preset in build/PRESET, through ccache if it is there.
+# Configures and builds a preset in build/PRESET, through ccache if it is there. Further arguments
+# go to the build.
 build_preset() {
     (
         cd "$root"
@@ -36,7 +37,7 @@ build_preset() {
             export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
         fi
         cmake --preset "$1" --log-level=WARNING >/dev/null
-        cmake --build --preset "$1" --parallel "$(nproc)" >&2
+        cmake --build --preset "$1" --parallel "$(nproc)" "${@:2}" >&2
     )
 }
 

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Builds headrace and runs it with the given arguments, or on the bundled town if there are none.
+# Builds the command alone and runs it with the given arguments, or on the bundled town if there are none.
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 install_packages "${build_packages[@]}"
-build_preset release
+build_preset release --target headrace_command
 if (($# == 0)); then
     set -- run "$root/examples/town.inp" --out "$root/results"
 fi

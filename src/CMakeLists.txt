@@ -14,6 +14,8 @@ headrace_add_library(headrace headrace
   benchmark/variants.cpp
   calibration/calibrator.cpp
   calibration/fit.cpp
+  calibration/group_model.cpp
+  calibration/network_fit.cpp
   calibration/station_formulas.cpp
   control/actuator.cpp
   control/appearance.cpp
@@ -48,9 +50,13 @@ headrace_add_library(headrace headrace
   energy/pump_trip.cpp
   energy/site_assessment.cpp
   energy/turbine_account.cpp
+  ensemble/fire_flow.cpp
   ensemble/ordered_work.cpp
+  ensemble/outages.cpp
   ensemble/runs.cpp
   ensemble/steady_worker.cpp
+  ensemble/survey.cpp
+  io/background_file.cpp
   io/csv.cpp
   io/csv_table.cpp
   io/files.cpp
@@ -88,6 +94,9 @@ headrace_add_library(headrace headrace
   io/logger/time_parts.cpp
   io/logger/times.cpp
   io/logger/zones.cpp
+  io/out/epanet_output.cpp
+  io/out/layout.cpp
+  io/out/periods.cpp
   io/report/balances.cpp
   io/report/envelopes.cpp
   io/report/head_profile.cpp
@@ -122,6 +131,8 @@ headrace_add_library(headrace headrace
   simulate/pump_energy.cpp
   simulate/results.cpp
   simulate/run_log.cpp
+  simulate/run_sensitivity.cpp
+  simulate/run_tape.cpp
   simulate/supply_account.cpp
   simulate/tank_coupling.cpp
   simulate/time_loop.cpp
@@ -249,12 +260,15 @@ if(HEADRACE_BUILD_COMMAND)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3 REQUIRED)
   headrace_add_program(headrace_command
-    SOURCES cli/assess.cpp cli/bench.cpp cli/check.cpp cli/commands.cpp cli/main.cpp cli/numbers.cpp cli/progress.cpp
-      cli/readout_log.cpp cli/result_files.cpp cli/run.cpp cli/selection.cpp cli/site_log.cpp
-      cli/sites.cpp cli/surge.cpp
-      cli/surge_flags.cpp cli/surge_run.cpp cli/surge_tables.cpp cli/sweep.cpp
-    LIBRARIES headrace::scenario CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-  target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    SOURCES cli/assess.cpp cli/bench.cpp cli/calibrate.cpp cli/check.cpp cli/commands.cpp cli/fit_groups.cpp
+      cli/gauges.cpp cli/job_files.cpp cli/list_file.cpp cli/main.cpp cli/numbers.cpp cli/progress.cpp
+      cli/readout_log.cpp cli/result_files.cpp cli/run.cpp cli/selection.cpp cli/site_log.cpp cli/sites.cpp
+      cli/surge.cpp cli/surge_flags.cpp cli/surge_run.cpp cli/surge_tables.cpp cli/surveys.cpp cli/sweep.cpp
+LIBRARIES headrace::scenario CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  # The work is done in the library, and optimising this in full would add a minute to the first build.
+  target_compile_options(headrace_command PRIVATE
+    $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang,AppleClang>>:-O1>)
+target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(headrace_command PRIVATE HEADRACE_VERSION="${PROJECT_VERSION}")
   set_target_properties(headrace_command PROPERTIES OUTPUT_NAME headrace)
 endif()

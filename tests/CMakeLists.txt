@@ -35,6 +35,7 @@ headrace_add_program(headrace_tests
     energy/turbines_test.cpp
     ensemble/ensemble_test.cpp
     ensemble/scenarios_test.cpp
+    ensemble/surveys_test.cpp
     ensemble/threads_test.cpp
     fuzz/properties.cpp
     fuzz/replay_test.cpp
@@ -42,6 +43,7 @@ headrace_add_program(headrace_tests
     io/epanet_forms_test.cpp
     io/logger_test.cpp
     io/logger_forms_test.cpp
+    io/output_files_test.cpp
     io/read_test.cpp
     io/report_test.cpp
     io/write_test.cpp
@@ -58,6 +60,7 @@ headrace_add_program(headrace_tests
     scenario/scenario_test.cpp
     simulate/controls_test.cpp
     simulate/rules_test.cpp
+    simulate/run_sensitivity_test.cpp
     simulate/stepping_test.cpp
     simulate/tanks_test.cpp
     simulate/wells_test.cpp

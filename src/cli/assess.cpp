@@ -5,12 +5,10 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "cli/job_files.hpp"
 #include "cli/numbers.hpp"
-#include "headrace/io/csv_table.hpp"
-#include "io/files.hpp"
 #include "io/report/markup.hpp"
 #include "io/report/plot.hpp"
-#include "io/text_encoding.hpp"
 
 namespace headrace::cli {
 namespace {
@@ -60,27 +58,24 @@ MachineType choose_machine(const AssessJob& job, SiteLog& log, SiteOptions& opti
 /// The tables and plots of an assessment.
 class AssessmentFiles {
 public:
-    AssessmentFiles(const SiteLog& log, SiteOptions options, std::filesystem::path folder)
+    AssessmentFiles(const SiteLog& log, SiteOptions options, JobFiles& files)
         : log_(&log),
           options_(std::move(options)),
           site_(assess_site(log.records, options_)),
-          folder_(std::move(folder)) {}
+          files_(&files) {}
 
-    TextTable add_results(MachineType machine);
+    void add_results(MachineType machine);
     void add_durations();
     void add_periods();
-    void finish(const std::string& title);
 
 private:
     const SiteLog* log_;
     SiteOptions options_;
     SiteAssessment site_;
-    std::filesystem::path folder_;
-    std::vector<CsvTable> tables_;
-    std::string cards_;
+    JobFiles* files_;
 };
 
-TextTable AssessmentFiles::add_results(MachineType machine) {
+void AssessmentFiles::add_results(MachineType machine) {
     struct Figure {
         const char* column;
         const char* label;
@@ -109,17 +104,15 @@ TextTable AssessmentFiles::add_results(MachineType machine) {
         row.emplace_back(value);
         table.rows.push_back({label, value ? detail::figure_text(*value) : "never"});
     }
-    tables_.emplace_back(folder_ / "assessment.csv", columns).add_row(row);
-    cards_ += detail::html_table(table);
-    return table;
+    files_->add_table("assessment.csv", columns).add_row(row);
+    files_->add_summary("site", table);
 }
 
 /// Each flow of the duration curve is also tried as the rated one.
 void AssessmentFiles::add_durations() {
     const FlowDurationCurve curve{log_->records};
-    CsvTable& table = tables_.emplace_back(
-        folder_ / "flow_duration.csv",
-        std::vector<std::string>{"share_of_time", "flow_m3s", "energy_mwh_per_year_if_rated"});
+    CsvTable& table = files_->add_table(
+        "flow_duration.csv", {"share_of_time", "flow_m3s", "energy_mwh_per_year_if_rated"});
     PlotLine flows{"flow"};
     PlotLine yields{"energy"};
     SiteOptions trial = options_;
@@ -138,23 +131,22 @@ void AssessmentFiles::add_durations() {
     for (const Point point : options_.part_load) {
         efficiency.points.push_back({rated * point.x, options_.efficiency * point.y});
     }
-    cards_ += detail::html_plot(
-                  {"Flow duration",
-                   "share of the time (%)",
-                   "L/s",
-                   {flows, {"rated flow", {{0.0, rated}, {100.0, rated}}, LineStyle::dashed}}}) +
-              detail::html_plot({"Yield by the turbine's size",
-                                 "rated flow (L/s)",
-                                 "MWh a year",
-                                 {yields, {"chosen", {{rated, site_.yearly_kwh / 1000.0}}}}}) +
-              detail::html_plot({"Efficiency", "flow (L/s)", "share", {efficiency}});
+    files_->add_card(
+        detail::html_plot(
+            {"Flow duration",
+             "share of the time (%)",
+             "L/s",
+             {flows, {"rated flow", {{0.0, rated}, {100.0, rated}}, LineStyle::dashed}}}) +
+        detail::html_plot({"Yield by the turbine's size",
+                           "rated flow (L/s)",
+                           "MWh a year",
+                           {yields, {"chosen", {{rated, site_.yearly_kwh / 1000.0}}}}}) +
+        detail::html_plot({"Efficiency", "flow (L/s)", "share", {efficiency}}));
 }
 
 void AssessmentFiles::add_periods() {
-    CsvTable& table =
-        tables_.emplace_back(folder_ / "periods.csv",
-                             std::vector<std::string>{"start_s", "length_s", "flow_m3s", "head_m",
-                                                      "power_kw", "energy_kwh", "billed_kwh"});
+    CsvTable& table = files_->add_table("periods.csv", {"start_s", "length_s", "flow_m3s", "head_m",
+                                                        "power_kw", "energy_kwh", "billed_kwh"});
     Plot plot{"Power", "time (days)", "kW", {{"generated"}}};
     const bool has_bills = !log_->billed_kwh.empty();
     if (has_bills) {
@@ -175,26 +167,7 @@ void AssessmentFiles::add_periods() {
             }
         }
     }
-    cards_ += detail::html_plot(plot);
-}
-
-void AssessmentFiles::finish(const std::string& title) {
-    TextTable assumed{"Assumed"};
-    for (const std::string& text : log_->assumptions) {
-        assumed.rows.push_back({text});
-    }
-    TextTable warnings{"Warnings"};
-    for (const Diagnostic& warning : log_->warnings) {
-        warnings.rows.push_back({warning.message});
-    }
-    std::ranges::for_each(tables_, &CsvTable::flush);
-    detail::write_file(
-        folder_ / "report.html",
-        detail::html_page(
-            title, detail::html_section("Assessment", cards_) +
-                       detail::html_section("What it rests on", detail::html_table(assumed) +
-                                                                    detail::html_table(warnings))));
-    std::ranges::for_each(tables_, &CsvTable::finish);
+    files_->add_card(detail::html_plot(plot));
 }
 
 }  // namespace
@@ -202,18 +175,16 @@ void AssessmentFiles::finish(const std::string& title) {
 int assess(const AssessJob& job, SiteOptions options, const std::filesystem::path& out) {
     SiteLog log = read_site_log(job.log);
     const MachineType machine = choose_machine(job, log, options);
-    print_diagnostics(log.warnings);
-    AssessmentFiles files{log, std::move(options), out};
-    const TextTable results = files.add_results(machine);
-    files.add_durations();
-    files.add_periods();
-    files.finish("Energy recovery: " + job.log.file.filename().string());
-    print_table("site", results);
-    fmt::print("assumed:\n");
+    JobFiles files{out};
+    files.warn(log.warnings);
+    AssessmentFiles assessment{log, std::move(options), files};
+    assessment.add_results(machine);
+    assessment.add_durations();
+    assessment.add_periods();
     for (const std::string& text : log.assumptions) {
-        fmt::print("  {}\n", detail::as_utf8(text));
+        files.assume(text);
     }
-    fmt::print("results:    {}, and CSV files beside it\n", shown(out / "report.html"));
+    files.finish("Energy recovery: " + job.log.file.filename().string(), "Assessment");
     return 0;
 }
 

@@ -36,9 +36,12 @@ struct Job {
     [[nodiscard]] Seconds end(const Network& read_network) const;
 };
 
+enum class ResultFormat : std::uint8_t { csv, out };
+
 struct OutputJob {
     std::filesystem::path folder;
     std::vector<std::string> nodes, links;  ///< as for select_elements()
+    std::optional<ResultFormat> format;
 };
 
 /// These return the exit code.

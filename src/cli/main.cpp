@@ -14,8 +14,10 @@
 
 #include "cli/assess.hpp"
 #include "cli/bench.hpp"
+#include "cli/calibrate.hpp"
 #include "cli/numbers.hpp"
 #include "cli/surge.hpp"
+#include "cli/surveys.hpp"
 #include "io/text_encoding.hpp"
 
 namespace {
@@ -186,10 +188,10 @@ void add_site_options(CLI::App& command, SiteOptions& options) {
 }
 
 /// The reader's messages name these by their fields, with _ for -.
-void add_logger_options(CLI::App& command, LoggerOptions& options) {
+void add_logger_options(CLI::App& command, LoggerOptions& options, const char* encoding_flag) {
     const char* group = "Reading the table";
     command
-        .add_option("--encoding", options.encoding,
+        .add_option(encoding_flag, options.encoding,
                     "Its code page, such as GBK, if it is not Unicode")
         ->type_name("NAME")
         ->group(group);
@@ -267,7 +269,7 @@ void add_assess_options(CLI::App& command, cli::AssessJob& job, SiteOptions& opt
         ->delimiter(',')
         ->allow_extra_args(false);
     add_site_options(command, options);
-    add_logger_options(command, log.logger);
+    add_logger_options(command, log.logger, "--encoding");
 }
 
 void add_surge_options(CLI::App& command, cli::SurgeJob& job) {
@@ -314,6 +316,61 @@ void add_surge_options(CLI::App& command, cli::SurgeJob& job) {
            "Draw the envelope along the way through these nodes");
 }
 
+void add_survey_options(CLI::App& command, cli::Job& job, cli::SurveyJob& survey,
+                        cli::OutputJob& output) {
+    add_network_options(command, job);
+    add_out_option(command, output.folder);
+    add_time(command, "--start", survey.start, "The time of the extended-period run");
+    add_count(command, "--threads", survey.threads, "0 is one for each core", 0);
+}
+
+void add_fire_options(CLI::App& command, cli::SurveyJob& survey, cli::OutputJob& output) {
+    add_number(command, "--min-pressure", survey.min_pressure, "That must be kept")
+        ->type_name("M")
+        ->default_str("14");
+    command.add_option("--nodes", output.nodes, "Only these junctions; * and ? are wildcards")
+        ->type_name("ID,ID")
+        ->allow_extra_args(false);
+}
+
+void add_outage_options(CLI::App& command, cli::SurveyJob& survey, cli::OutputJob& output) {
+    add_number(command, "--min-pressure", survey.min_pressure,
+               "At which no demand is met, instead of the file's")
+        ->type_name("M");
+    add_number(command, "--required-pressure", survey.required_pressure,
+               "At which all demand is met, instead of the file's")
+        ->type_name("M");
+    CLI::Option* valves =
+        command
+            .add_option("--valves", survey.valves,
+                        "Isolation valves by link and node; shuts the segments between them")
+            ->type_name("FILE.csv");
+    command.add_option("--links", output.links, "Only these, which may be pumps and valves too")
+        ->type_name("ID,ID")
+        ->allow_extra_args(false)
+        ->excludes(valves);
+}
+
+void add_calibrate_options(CLI::App& command, cli::CalibrateJob& job) {
+    command
+        .add_option("--measurements", job.measurements,
+                    "Logger data, with columns such as 'J12 pressure (m)' and 'P7 flow (L/s)'")
+        ->required()
+        ->type_name("FILE.csv");
+    command
+        .add_option("--groups", job.groups,
+                    "What to fit, by parameter (roughness, demand, leak), group and id")
+        ->type_name("FILE.csv");
+    add_time(command, "--first-reading", job.first_reading,
+             "Its time in the run; by default, by the file's clock");
+    add_number(command, "--pressure-error", job.head_error,
+               "Standard deviation; by default, that of the residuals")
+        ->type_name("M");
+    add_number(command, "--flow-error", job.flow_error, "The same, as a share of a meter's flow")
+        ->type_name("SHARE");
+    add_logger_options(command, job.logger, "--measurements-encoding");
+}
+
 /// By default glibc gives large blocks back to the system at once. Mapping their pages again for
 /// the next phase takes longer than reading a network does.
 void keep_freed_memory() {
@@ -351,8 +408,31 @@ int dispatch(int argc, char** argv) {
     add_job_options(*run, job);
     add_time(*run, "--report-step", job.report_step, "Time between rows, instead of the file's");
     add_output_options(*run, output);
+    add_choice(*run, "--format", output.format, {"csv", "out"},
+               "With out, write only results.out, in EPANET's binary format")
+        ->default_str("csv");
     add_scenario_option(*run, job);
     add_local_tank_options(*run, job);
+
+    CLI::App* fire = add_command(app, "fire", "Find the fire flow that each junction can give",
+                                 {"town.inp --out fire", "town.inp --out fire --start 18h"});
+    cli::SurveyJob survey;
+    add_survey_options(*fire, job, survey, output);
+    add_fire_options(*fire, survey, output);
+
+    CLI::App* outages =
+        add_command(app, "outages", "Find the demand that is lost with each pipe or segment shut",
+                    {"town.inp --out outages --required-pressure 20"});
+    add_survey_options(*outages, job, survey, output);
+    add_outage_options(*outages, survey, output);
+
+    CLI::App* calibrate =
+        add_command(app, "calibrate", "Fit roughnesses, demands and leaks to logger data",
+                    {"town.inp --measurements loggers.csv --out fitted"});
+    add_network_options(*calibrate, job);
+    add_out_option(*calibrate, output.folder);
+    cli::CalibrateJob calibrate_job;
+    add_calibrate_options(*calibrate, calibrate_job);
 
     CLI::App* sites = add_command(app, "sites", "Rank a network's PRVs as turbine sites",
                                   {"town.inp --out sites --price 0.12 --investment 40000"});
@@ -404,6 +484,15 @@ int dispatch(int argc, char** argv) {
     try {
         if (check->parsed()) {
             return cli::check(job);
+        }
+        if (fire->parsed()) {
+            return cli::fire(job, survey, output);
+        }
+        if (outages->parsed()) {
+            return cli::outages(job, survey, output);
+        }
+        if (calibrate->parsed()) {
+            return cli::calibrate(job, calibrate_job, output.folder);
         }
         if (sites->parsed()) {
             return cli::sites(job, site_options, output.folder);

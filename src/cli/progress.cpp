@@ -14,16 +14,25 @@ ProgressLine::ProgressLine(Seconds start, Seconds end)
     : start_(start), end_(end), on_terminal_(isatty(STDERR_FILENO) == 1) {}
 
 void ProgressLine::operator()(const Step& step) {
-    if (!on_terminal_ || Clock::now() < due_ || step.state.time() <= start_) {
+    show((step.state.time() - start_) / (end_ - start_), "simulated");
+}
+
+void ProgressLine::show(double share, std::string_view verb) {
+    if (!on_terminal_ || Clock::now() < due_ || !(share > 0.0)) {
         return;
     }
-    const Clock::time_point now = Clock::now();
-    const double share = std::min((step.state.time() - start_) / (end_ - start_), 1.0);
-    const double seconds_left = Seconds{now - began_}.count() * (1.0 - share) / share;
-    fmt::print(stderr, "\r{:5.1f} % simulated, about {} to go\033[K", 100.0 * share,
-               detail::clock_text(Seconds{std::ceil(std::min(seconds_left, 4e9))}));
-    shown_ = true;
-    due_ = now + std::chrono::milliseconds{200};
+    share = std::min(share, 1.0);
+    const double seconds_left = Seconds{Clock::now() - began_}.count() * (1.0 - share) / share;
+    show(fmt::format("{:5.1f} % {}, about {} to go", 100.0 * share, verb,
+                     detail::clock_text(Seconds{std::ceil(std::min(seconds_left, 4e9))})));
+}
+
+void ProgressLine::show(std::string_view text) {
+    if (on_terminal_ && Clock::now() >= due_) {
+        fmt::print(stderr, "\r{}\033[K", text);
+        shown_ = true;
+        due_ = Clock::now() + std::chrono::milliseconds{200};
+    }
 }
 
 void ProgressLine::clear() noexcept {

@@ -6,10 +6,11 @@
 
 namespace headrace::cli {
 
-/// An observer that shows how far a long run has come, if standard error is a terminal.
+/// Shows how far a long job has come, if standard error is a terminal.
 class ProgressLine {
 public:
-    ProgressLine(Seconds start, Seconds end);
+    /// The times are those of the run that it observes, if any.
+    explicit ProgressLine(Seconds start = {}, Seconds end = {});
     ProgressLine(const ProgressLine&) = delete;
     ProgressLine(ProgressLine&&) = delete;
     ProgressLine& operator=(const ProgressLine&) = delete;
@@ -17,6 +18,9 @@ public:
     ~ProgressLine() { clear(); }
 
     void operator()(const Step& step);
+    /// As "12.3 % done, about 0:01:30 to go".
+    void show(double share, std::string_view verb);
+    void show(std::string_view text);
     /// Call before printing anything else.
     void clear() noexcept;
 

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/sweep.hpp"
+#include "headrace/io/epanet_output.hpp"
 #include "headrace/simulate/supply_account.hpp"
 #include "io/report/balances.hpp"
 
@@ -106,6 +107,25 @@ Findings run_quietly(const ScenarioCase& setup) {
     return findings_of(simulation, pressures, readouts);
 }
 
+int run_to_binary(ExtendedPeriod& simulation, const SimulationOptions& options,
+                  const std::filesystem::path& path) {
+    const Network& network = simulation.network();
+    EpanetOutputWriter writer{network, path, options};
+    ProgressLine progress{{}, options.duration.value_or(network.model().options.time.duration)};
+    const RunSummary summary = simulation.run(writer, progress);
+    progress.clear();
+    print_diagnostics(summary.diagnostics);
+    print_summary(simulation);
+    if (!summary.converged()) {
+        fmt::print(stderr, "error: {} of {} steps did not converge, so {} was not written\n",
+                   summary.failed_steps, summary.steps, shown(path));
+        return exit_failed_solve;
+    }
+    writer.finish(summary);
+    fmt::print("results:    {}\n", shown(path));
+    return 0;
+}
+
 }  // namespace
 
 int run(const Job& job, const OutputJob& output) {
@@ -115,6 +135,12 @@ int run(const Job& job, const OutputJob& output) {
     ExtendedPeriod simulation{network, setup.simulation};
     ReadoutLog readouts{setup.add_to(simulation, setup.warnings)};
     study.introduce(setup);
+    if (output.format == ResultFormat::out) {
+        detail::require(output.nodes.empty() && output.links.empty() && !study.is_swept(),
+                        "--format out holds every element of one run, so it goes with neither "
+                        "--nodes, --links nor a sweep");
+        return run_to_binary(simulation, setup.simulation, output.folder / "results.out");
+    }
     ResultFiles files{network,
                       output,
                       setup.report,

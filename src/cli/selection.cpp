@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "io/text_encoding.hpp"
 
@@ -47,72 +46,83 @@ const std::string& stored_id(const std::vector<Element>& elements, const std::st
     return found != elements.end() ? found->id : name;
 }
 
-/// Finds elements by their IDs as the results show them, which is in UTF-8.
+template <class Element>
+ElementFinder::Names shown_names(const std::vector<Element>& elements) {
+    ElementFinder::Names names;
+    for (std::uint32_t index = 0; index < elements.size(); ++index) {
+        names.indices.emplace(names.by_index.emplace_back(detail::as_utf8(elements[index].id)),
+                              index);
+    }
+    return names;
+}
+
 template <class Id>
-class Selector {
-public:
-    template <class Element>
-    Selector(const std::vector<Element>& elements, const char* kind)
-        : kind_(kind), is_chosen_(elements.size()) {
-        for (Id id; id.index < elements.size(); ++id.index) {
-            by_name_.emplace(names_.emplace_back(detail::as_utf8(elements[id.index].id)), id);
+std::vector<Id> matching(const ElementFinder::Names& names, const std::string& name) {
+    if (const auto found = names.indices.find(name); found != names.indices.end()) {
+        return {Id{found->second}};
+    }
+    std::vector<Id> found;
+    for (Id id; id.index < names.by_index.size(); ++id.index) {
+        if (matches(name, names.by_index[id.index])) {
+            found.push_back(id);
         }
     }
+    return found;
+}
 
-    std::vector<Id> choose(const std::vector<std::string>& entries) {
-        for (const std::string& given : entries) {
-            const std::string entry = detail::as_utf8(given);
-            const bool is_one_id = by_name_.contains(entry);
-            for (std::size_t start = 0; start < entry.size();) {
-                const std::size_t end =
-                    is_one_id ? entry.size() : std::min(entry.find(',', start), entry.size());
-                add_matches(entry.substr(start, end - start));
-                start = entry.find_first_not_of(", ", end);
+template <class Id>
+std::vector<Id> chosen_by(const ElementFinder::Names& names, const char* kind,
+                          const std::vector<std::string>& entries) {
+    std::vector<bool> is_chosen(names.by_index.size());
+    std::vector<Id> chosen;
+    for (const std::string& given : entries) {
+        const std::string entry = detail::as_utf8(given);
+        const bool is_one_id = names.indices.contains(entry);
+        for (std::size_t start = 0; start < entry.size();) {
+            const std::size_t end =
+                is_one_id ? entry.size() : std::min(entry.find(',', start), entry.size());
+            const std::string name = entry.substr(start, end - start);
+            const std::vector<Id> found = matching<Id>(names, name);
+            if (found.empty()) {
+                throw InputError(Problem::unknown_name,
+                                 fmt::format("--{0}s: no {0} matches '{1}'", kind, name));
             }
-        }
-        return chosen_;
-    }
-
-private:
-    void add_matches(const std::string& name) {
-        if (const auto found = by_name_.find(name); found != by_name_.end()) {
-            add(found->second);
-            return;
-        }
-        bool any = false;
-        for (Id id; id.index < names_.size(); ++id.index) {
-            if (matches(name, names_[id.index])) {
-                add(id);
-                any = true;
+            for (const Id id : found) {
+                if (!is_chosen[id.index]) {
+                    is_chosen[id.index] = true;
+                    chosen.push_back(id);
+                }
             }
-        }
-        if (!any) {
-            throw InputError(Problem::unknown_name,
-                             fmt::format("--{0}s: no {0} matches '{1}'", kind_, name));
+            start = entry.find_first_not_of(", ", end);
         }
     }
-
-    void add(Id id) {
-        if (!is_chosen_[id.index]) {
-            is_chosen_[id.index] = true;
-            chosen_.push_back(id);
-        }
-    }
-
-    const char* kind_;
-    std::vector<std::string> names_;
-    std::unordered_map<std::string, Id> by_name_;
-    std::vector<bool> is_chosen_;
-    std::vector<Id> chosen_;
-};
+    return chosen;
+}
 
 }  // namespace
 
+ElementFinder::ElementFinder(const Network& network)
+    : nodes_(shown_names(network.model().nodes)), links_(shown_names(network.model().links)) {}
+
+std::vector<NodeId> ElementFinder::nodes(const std::string& name) const {
+    return matching<NodeId>(nodes_, name);
+}
+
+std::vector<LinkId> ElementFinder::links(const std::string& name) const {
+    return matching<LinkId>(links_, name);
+}
+
 NodeId node_named(const Network& network, const std::string& name) {
+    if (const auto node = network.find_node(name)) {
+        return *node;
+    }
     return network.node(stored_id(network.model().nodes, name));
 }
 
 LinkId link_named(const Network& network, const std::string& name) {
+    if (const auto link = network.find_link(name)) {
+        return *link;
+    }
     return network.link(stored_id(network.model().links, name));
 }
 
@@ -121,8 +131,8 @@ CsvOptions select_elements(const Network& network, const std::vector<std::string
     if (nodes.empty() && links.empty()) {
         return {};
     }
-    return {Selector<NodeId>{network.model().nodes, "node"}.choose(nodes),
-            Selector<LinkId>{network.model().links, "link"}.choose(links)};
+    return {chosen_by<NodeId>(shown_names(network.model().nodes), "node", nodes),
+            chosen_by<LinkId>(shown_names(network.model().links), "link", links)};
 }
 
 }  // namespace headrace::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "headrace/io/csv.hpp"
@@ -12,6 +13,24 @@ namespace headrace::cli {
 [[nodiscard]] CsvOptions select_elements(const Network& network,
                                          const std::vector<std::string>& nodes,
                                          const std::vector<std::string>& links);
+
+/// Finds elements by their IDs as the results show them, which is in UTF-8.
+class ElementFinder {
+public:
+    explicit ElementFinder(const Network& network);
+
+    /// The one with this ID, or else all that match it as a pattern; perhaps none.
+    [[nodiscard]] std::vector<NodeId> nodes(const std::string& name) const;
+    [[nodiscard]] std::vector<LinkId> links(const std::string& name) const;
+
+    struct Names {
+        std::vector<std::string> by_index;
+        std::unordered_map<std::string, std::uint32_t> indices;
+    };
+
+private:
+    Names nodes_, links_;
+};
 
 /// By the ID as the results show it, which is in UTF-8. They throw an InputError if there is none.
 [[nodiscard]] NodeId node_named(const Network& network, const std::string& name);

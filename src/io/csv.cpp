@@ -1,56 +1,115 @@
 #include "headrace/io/csv.hpp"
 
 #include <array>
-#include <initializer_list>
+#include <cmath>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "headrace/core/detail/index.hpp"
 #include "headrace/network/detail/topology.hpp"
+#include "io/background_file.hpp"
 #include "io/csv_cells.hpp"
-#include "io/files.hpp"
 
 namespace headrace {
 namespace {
 
 using detail::Index;
 
-void append_cells(std::string& text, std::initializer_list<std::optional<double>> values) {
-    for (const auto value : values) {
-        text += ',';
-        if (value) {
-            detail::append_csv_number(text, *value);
-        }
-    }
-}
+/// Text that is copied in pieces of a fixed size, which is faster than by its length.
+class PaddedText {
+public:
+    static constexpr std::size_t piece = 16;
 
-template <class Id>
-struct RowHead {
-    Id id;
-    std::string cell = ",";
+    explicit PaddedText(std::string text) : size_(text.size()), text_(std::move(text)) {
+        text_.append(piece, ' ');
+    }
+
+    [[nodiscard]] std::size_t room() const { return text_.size(); }
+    char* put(char* out) const {
+        for (std::size_t done = 0; done < size_; done += piece) {
+            std::memcpy(out + done, text_.data() + done, piece);
+        }
+        return out + size_;
+    }
+
+private:
+    std::size_t size_;
+    std::string text_;
 };
 
-template <class Id>
-std::vector<RowHead<Id>> row_heads(const Model& model, const std::optional<std::vector<Id>>& chosen,
-                                   std::size_t all) {
-    std::vector<RowHead<Id>> heads(chosen ? chosen->size() : all);
-    for (Index index = 0; index < heads.size(); ++index) {
-        heads[index].id = chosen ? (*chosen)[index] : Id{index};
-        detail::append_csv_text(heads[index].cell, model[heads[index].id].id);
+/// For the numbers and the status of one row.
+constexpr std::size_t row_room = 10 * (1 + detail::ten_digits_room);
+
+char* put_cell(char* out, double value) {
+    *out = ',';
+    return detail::put_ten_digits(out + 1, value);
+}
+
+/// NaN stands for an undetermined head.
+char* put_head_cell(char* out, double value) {
+    *out = ',';
+    return std::isnan(value) ? out + 1 : detail::put_ten_digits(out + 1, value);
+}
+
+/// The demand, and what is requested and delivered. Most often they are one number.
+char* put_demand_cells(char* out, double demand, double requested, double delivered) {
+    char* const end = put_cell(out, demand);
+    if (requested != demand || delivered != demand) {
+        return put_cell(put_cell(end, requested), delivered);
     }
-    return heads;
+    std::array<char, detail::ten_digits_room> cell{};
+    std::memcpy(cell.data(), out, cell.size());
+    const std::ptrdiff_t size = end - out;
+    std::memcpy(end, cell.data(), cell.size());
+    std::memcpy(end + size, cell.data(), cell.size());
+    return end + 2 * size;
+}
+
+PaddedText id_cell(std::string_view id) {
+    std::string cell = ",";
+    detail::append_csv_text(cell, id);
+    return PaddedText{std::move(cell)};
+}
+
+struct NodeRow {
+    NodeRow(const Network& network, NodeId id)
+        : node(id), elevation(network.elevation(id)), name(id_cell(network[id].id)) {}
+
+    NodeId node;
+    double elevation;
+    PaddedText name;
+};
+
+struct LinkRow {
+    LinkRow(const Network& network, LinkId id)
+        : link(id), from(network[id].from), to(network[id].to), name(id_cell(network[id].id)) {}
+
+    LinkId link;
+    NodeId from, to;
+    PaddedText name;
+};
+
+template <class Row, class Id>
+std::vector<Row> rows_for(const Network& network, const std::optional<std::vector<Id>>& chosen,
+                          std::size_t all) {
+    std::vector<Row> rows;
+    for (Index index = 0; index < (chosen ? chosen->size() : all); ++index) {
+        rows.emplace_back(network, chosen ? (*chosen)[index] : Id{index});
+    }
+    return rows;
 }
 
 }  // namespace
 
 class CsvWriter::Tables {
 public:
-    Tables(const Model& model, bool has_local_storage, const std::filesystem::path& directory,
+    Tables(const Network& network, const std::filesystem::path& directory,
            const CsvOptions& options)
-        : has_local_storage_(has_local_storage),
-          node_rows_(row_heads(model, options.nodes, model.nodes.size())),
-          link_rows_(row_heads(model, options.links, model.links.size())),
+        : has_local_storage_(!detail::NetworkAccess::topology(network).local_stores.empty()),
+          node_rows_(rows_for<NodeRow>(network, options.nodes, network.node_count())),
+          link_rows_(rows_for<LinkRow>(network, options.links, network.link_count())),
           nodes_(detail::created_folder(directory) / "nodes.csv"),
           links_(directory / "links.csv") {
         nodes_.write(
@@ -63,29 +122,9 @@ public:
     void write(const State& state) {
         std::string time;
         detail::append_csv_number(time, state.time().count(), 15);
-        rows_.clear();
-        for (const auto& [node, cell] : node_rows_) {
-            rows_.append(time).append(cell);
-            append_cells(rows_, {state.head(node), state.pressure(node), state.demand(node),
-                                 state.requested_demand(node), state.delivered_demand(node),
-                                 state.emitter_flow(node), state.leak_flow(node)});
-            if (has_local_storage_) {
-                append_cells(rows_, {state.local_volume(node)});
-            }
-            rows_ += '\n';
-        }
-        nodes_.write(rows_);
-
-        constexpr std::array statuses{",closed", ",open", ",active"};
-        rows_.clear();
-        for (const auto& [link, cell] : link_rows_) {
-            rows_.append(time).append(cell);
-            append_cells(rows_, {state.flow(link)});
-            rows_ += statuses.at(static_cast<std::size_t>(state.status(link)));
-            append_cells(rows_, {state.head_loss(link)});
-            rows_ += '\n';
-        }
-        links_.write(rows_);
+        const PaddedText time_cell{std::move(time)};
+        write_nodes(state, time_cell);
+        write_links(state, time_cell);
     }
 
     void flush() {
@@ -101,19 +140,46 @@ public:
     }
 
 private:
+    void write_nodes(const State& state, const PaddedText& time) {
+        const std::span<const double> heads = state.heads();
+        for (const auto& [node, elevation, name] : node_rows_) {
+            char* out = name.put(time.put(nodes_.reserve(time.room() + name.room() + row_room)));
+            const double head = detail::entry(heads, node.index);
+            out = put_head_cell(put_head_cell(out, head), head - elevation);
+            out = put_demand_cells(out, state.demand(node), state.requested_demand(node),
+                                   state.delivered_demand(node));
+            out = put_cell(put_cell(out, state.emitter_flow(node)), state.leak_flow(node));
+            out = has_local_storage_ ? put_cell(out, state.local_volume(node)) : out;
+            *out = '\n';
+            nodes_.commit(out + 1);
+        }
+    }
+
+    void write_links(const State& state, const PaddedText& time) {
+        const std::span<const double> heads = state.heads();
+        for (const auto& [link, from, to, name] : link_rows_) {
+            char* out = name.put(time.put(links_.reserve(time.room() + name.room() + row_room)));
+            out = put_cell(out, state.flow(link));
+            out = statuses_.at(static_cast<std::size_t>(state.status(link))).put(out);
+            out = put_head_cell(out,
+                                detail::entry(heads, from.index) - detail::entry(heads, to.index));
+            *out = '\n';
+            links_.commit(out + 1);
+        }
+    }
+
     bool has_local_storage_;
-    std::vector<RowHead<NodeId>> node_rows_;
-    std::vector<RowHead<LinkId>> link_rows_;
-    detail::OutputFile nodes_;
-    detail::OutputFile links_;
-    std::string rows_;
+    std::vector<NodeRow> node_rows_;
+    std::vector<LinkRow> link_rows_;
+    std::array<PaddedText, 3> statuses_{PaddedText{",closed"}, PaddedText{",open"},
+                                        PaddedText{",active"}};
+    detail::BackgroundFile nodes_;
+    detail::BackgroundFile links_;
 };
 
 CsvWriter::CsvWriter(const Network& network, const std::filesystem::path& directory,
                      const CsvOptions& options)
-    : tables_(std::make_unique<Tables>(
-          network.model(), !detail::NetworkAccess::topology(network).local_stores.empty(),
-          directory, options)) {}
+    : tables_(std::make_unique<Tables>(network, directory, options)) {}
 
 CsvWriter::CsvWriter(CsvWriter&& other) noexcept = default;
 CsvWriter& CsvWriter::operator=(CsvWriter&& other) noexcept = default;

@@ -6,20 +6,19 @@
 #include <string>
 #include <string_view>
 
+#include "io/ten_digits.hpp"
 #include "io/text_encoding.hpp"
 
 namespace headrace::detail {
 
 /// Ten digits keep a micrometre of a head of 1000 m.
 inline void append_csv_number(std::string& text, double value, int digits = 10) {
-    if (value == 0.0) {
-        text += '0';
-        return;
-    }
     std::array<char, 32> buffer{};
-    text.append(
-        buffer.data(),
-        std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::general, digits).ptr);
+    text.append(buffer.data(), digits == 10 || value == 0.0
+                                   ? put_ten_digits(buffer.data(), value)
+                                   : std::to_chars(buffer.begin(), buffer.end(), value,
+                                                   std::chars_format::general, digits)
+                                         .ptr);
 }
 
 /// A spreadsheet takes +A1 for a reference to a cell, but -7 for the number that it is.

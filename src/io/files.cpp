@@ -69,6 +69,11 @@ void OutputFile::write(std::string_view text) {
     }
 }
 
+void OutputFile::overwrite(std::size_t place, std::string_view text) {
+    stream_.seekp(static_cast<std::streamoff>(place));
+    write(text);
+}
+
 void OutputFile::flush() {
     if (!stream_.flush()) {
         fail(last_error());

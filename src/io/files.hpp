@@ -23,6 +23,8 @@ public:
     explicit OutputFile(std::filesystem::path path);
 
     void write(std::string_view text);
+    /// Replaces bytes that were written before; only close() may follow.
+    void overwrite(std::size_t place, std::string_view text);
     void flush();
     void close();
     /// After close().

@@ -152,6 +152,21 @@ TEST_F(DocsTown, Control) {
     EXPECT_NEAR(mean, 25.0, 1.0);
 }
 
+TEST(Docs, DifferentiateThroughTime) {
+    const Network network = read_inp(HEADRACE_SOURCE "/examples/town.inp");
+    const NodeId node = network.node("School");
+    const LinkId pipe = network.link("Rising");
+
+    RunSensitivity run{network, {6h, 12h}};
+    // Every head and flow at both times, by one parameter.
+    const std::vector<StateDerivatives> all = run.forward(ByRoughness{pipe});
+    // The head at 12 h, by any number of parameters, in one pass back through the run.
+    const std::vector<Output> outputs{{}, {.heads = {{node, 1.0}}}};
+    const std::vector<RunParameter> parameters{ByRoughness{pipe}, ByBaseDemand{node}};
+    const std::vector<double> gradient = run.gradient(outputs, parameters);
+    EXPECT_NEAR(gradient[0] / all[1].heads[node.index], 1.0, 1e-6);
+}
+
 TEST(Docs, DecideWithATwin) {
     const PrsTurbine prs{{PowerSum{20.0, -1.5, 1000.0, -1.8}, PowerSum{0.85, 0.0, -0.03, -3.0}}};
     Model model;

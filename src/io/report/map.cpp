@@ -146,28 +146,38 @@ std::vector<double> class_bounds(std::vector<double> pressures) {
     return bounds;
 }
 
-std::string class_name(const std::vector<double>& bounds, std::size_t index) {
+std::string class_name(const std::vector<double>& bounds, std::size_t index,
+                       std::string_view unit) {
     const double from = index == 0 ? 0.0 : bounds[index - 1];
-    return index == bounds.size() ? fmt::format("{:.6g} m or more", from)
-                                  : fmt::format("{:.6g} to {:.6g} m", from, bounds[index]);
+    return index == bounds.size() ? fmt::format("{:.6g} {} or more", from, unit)
+                                  : fmt::format("{:.6g} to {:.6g} {}", from, bounds[index], unit);
 }
 
 struct Layer {
     std::string drawing, keys;
 };
 
-/// The pressures are by dot, with NaN for one that is cut off.
-Layer draw_dots(const std::vector<Dot>& dots, const std::vector<double>& pressures) {
-    const std::vector<double> bounds = class_bounds(pressures);
+/// How values become colours. The worst class is the lightest, and lies on top.
+struct Legend {
+    std::vector<double> bounds;
+    std::string_view unit = "m";
+    std::string_view no_value = "cut off";
+    bool is_high_bad = false;
+};
+
+/// The values are by dot, with NaN for none.
+Layer draw_dots(const std::vector<Dot>& dots, const std::vector<double>& values,
+                const Legend& legend) {
+    const std::vector<double>& bounds = legend.bounds;
     std::vector<std::string> paths(bounds.size() + 1);
     std::string negative;
     std::string cut_off;
     for (std::size_t index = 0; index < dots.size(); ++index) {
-        const double pressure = pressures[index];
+        const double value = values[index];
         const auto rank =
-            static_cast<std::size_t>(std::ranges::upper_bound(bounds, pressure) - bounds.begin());
-        std::string& path = pressure >= 0.0 ? paths[rank] : negative;
-        (std::isfinite(pressure) ? path : cut_off) +=
+            static_cast<std::size_t>(std::ranges::upper_bound(bounds, value) - bounds.begin());
+        std::string& path = value >= 0.0 ? paths[rank] : negative;
+        (std::isfinite(value) ? path : cut_off) +=
             fmt::format("M{} {}h0", dots[index].at.x, dots[index].at.y);
     }
     const double width =
@@ -183,13 +193,14 @@ Layer draw_dots(const std::vector<Dot>& dots, const std::vector<double>& pressur
         }
     };
     for (std::size_t rank = paths.size(); rank-- > 0;) {
-        add(paths[rank],
+        const std::size_t place = legend.is_high_bad ? bounds.size() - rank : rank;
+        add(paths[place],
             pressure_colours.at(rank * (pressure_colours.size() - 1) /
                                 std::max<std::size_t>(bounds.size(), 1)),
-            class_name(bounds, rank));
+            class_name(bounds, place, legend.unit));
     }
     add(negative, negative_colour, "below zero");
-    add(cut_off, cut_off_colour, "cut off");
+    add(cut_off, cut_off_colour, std::string{legend.no_value});
     return layer;
 }
 
@@ -199,26 +210,115 @@ std::string describe_dots(const std::vector<Dot>& dots, const Recording& recordi
     for (const auto& [node, at] : dots) {
         const PressureRange& range = recording.ranges()[node.index];
         text += fmt::format("{}\t{}\t{}\t", at.x, at.y, html_text(recording.network()[node].id));
-        text += range.is_known() ? fmt::format("{:.1f} to {:.1f}\n", range.lowest, range.highest)
-                                 : "\n";
+        text += range.is_known() ? fmt::format("{:.1f} to {:.1f} m\n", range.lowest, range.highest)
+                                 : "cut off\n";
     }
     return text;
 }
 
+/// Classes of about equal numbers, for figures that may span orders of magnitude.
+std::vector<double> wide_class_bounds(std::vector<double> values) {
+    std::erase_if(values, [](double value) { return !(value > 0.0 && value < 1e100); });
+    std::ranges::sort(values);
+    std::vector<double> bounds;
+    for (std::size_t rank = 1; !values.empty() && rank < pressure_colours.size(); ++rank) {
+        const double value = values[values.size() * rank / pressure_colours.size()];
+        const double decade = std::pow(10.0, std::floor(std::log10(value)));
+        bounds.push_back(decade * std::round(value / decade));
+    }
+    bounds.erase(std::ranges::unique(bounds).begin(), bounds.end());
+    return bounds;
+}
+
+/// The drawing of the links and the sources, with layers of dots between them.
+std::string map_svg(const Model& model, const Projection& project, bool by_square,
+                    std::string_view label, std::string_view layers) {
+    std::string squares;
+    for (const Node& node : model.nodes) {
+        if (node.position && !std::holds_alternative<Junction>(node.element)) {
+            const Pixel at = project(*node.position);
+            squares += fmt::format("M{} {}h1", at.x, at.y);
+        }
+    }
+    constexpr int margin = map_size / 40;
+    return fmt::format(
+        "<svg id='map' viewBox='-{0} -{0} {1} {2}' role='img' aria-label='{3}'>\n{4}{5}\n"
+        "<path stroke='#1c2733' stroke-width='{6}' style='stroke-linecap:square' d='{7}'/></svg>\n",
+        margin, project.far_corner().x + 2 * margin, project.far_corner().y + 2 * margin,
+        html_text(label), draw_links(model, project, by_square), layers, by_square ? 5 : 11,
+        squares);
+}
+
+std::string map_notes(std::string_view notes, std::string_view descriptions) {
+    return fmt::format(
+        "<p class='note' id='tip'>Point at a node for its name. Drag to move, Ctrl and wheel to "
+        "zoom, double-click to see all.</p><p class='note'>Squares are tanks and reservoirs; dark "
+        "lines are pumps and valves.{}</p><div hidden id='dots'>{}</div>",
+        notes, descriptions);
+}
+
+std::optional<Point> middle_of(const Model& model, NodeId node) { return model[node].position; }
+
+std::optional<Point> middle_of(const Model& model, LinkId id) {
+    const Link& link = model[id];
+    const auto& from = model[link.from].position;
+    const auto& to = model[link.to].position;
+    if (!from || !to) {
+        return std::nullopt;
+    }
+    return link.vertices.empty() ? Point{0.5 * (from->x + to->x), 0.5 * (from->y + to->y)}
+                                 : link.vertices[link.vertices.size() / 2];
+}
+
 }  // namespace
+
+std::string html_figure_map(const Network& network, const FigureMap& map) {
+    const Model& model = network.model();
+    const Projection project{model};
+    std::vector<FigureMap::Figure> figures = map.figures;
+    std::ranges::sort(figures, {}, [&](const FigureMap::Figure& figure) {
+        return std::isnan(figure.value) ? -HUGE_VAL : figure.value * (map.is_high_bad ? -1.0 : 1.0);
+    });
+    const bool by_square = figures.size() > most_dots;
+    std::set<Pixel> taken;
+    std::vector<Dot> dots;
+    std::vector<double> values;
+    std::string descriptions;
+    for (const auto& [place, value] : figures) {
+        const auto position = std::visit([&](auto id) { return middle_of(model, id); }, place);
+        const Pixel at = project(position.value_or(Point{}));
+        if (position && (!by_square || taken.insert(at.square_centre()).second)) {
+            dots.push_back({{}, at});
+            values.push_back(value);
+            descriptions +=
+                fmt::format("{}\t{}\t{}\t{}\n", at.x, at.y,
+                            html_text(std::visit([&](auto id) { return model[id].id; }, place)),
+                            std::isnan(value) ? "no result" : figure_text(value) + ' ' + map.unit);
+        }
+    }
+    if (dots.empty()) {
+        return {};
+    }
+    const Layer layer = draw_dots(
+        dots, values, {wide_class_bounds(values), map.unit, "no result", map.is_high_bad});
+    return fmt::format(
+        "<div class='card wide'><h3>{}</h3>{}<div class='key'>{}</div>\n{}</div>\n",
+        html_text(map.title),
+        map_svg(model, project, model.nodes.size() > most_dots, map.title, layer.drawing),
+        layer.keys,
+        map_notes(by_square ? " Of dots that lie close together, the worst is shown." : "",
+                  descriptions));
+}
 
 std::string html_map(const Recording& recording) {
     const Model& model = recording.network().model();
     const Projection project{model};
     std::vector<Dot> dots;
     std::vector<Dot> sources;
-    std::string squares;
     for (NodeId node; node.index < model.nodes.size(); ++node.index) {
         if (const auto& position = model[node].position) {
             const bool is_junction = std::holds_alternative<Junction>(model[node].element);
-            const Pixel at = project(*position);
-            (is_junction ? dots : sources).push_back({node, at});
-            squares += is_junction ? "" : fmt::format("M{} {}h1", at.x, at.y);
+            (is_junction ? dots : sources).push_back({node, project(*position)});
         }
     }
     const std::size_t unplaced = model.nodes.size() - dots.size() - sources.size();
@@ -237,30 +337,25 @@ std::string html_map(const Recording& recording) {
                                            : range.lowest);
         highest.push_back(range.highest);
     }
-    const Layer low = draw_dots(dots, lowest);
-    const Layer high = draw_dots(dots, highest);
-    std::string notes = "Squares are tanks and reservoirs; dark lines are pumps and valves.";
-    notes += by_square ? " Of junctions that lie close together, those with the extremes are shown."
-                       : "";
+    const Layer low = draw_dots(dots, lowest, {class_bounds(lowest)});
+    const Layer high = draw_dots(dots, highest, {class_bounds(highest)});
+    std::string notes =
+        by_square ? " Of junctions that lie close together, those with the extremes are shown."
+                  : "";
     notes += unplaced > 0 ? fmt::format(" Nodes without coordinates: {}.", unplaced) : "";
-    constexpr int margin = map_size / 40;
     return fmt::format(
         "<div class='card wide'>"
         "<input type='radio' name='layer' id='lowest' checked><label for='lowest'>Lowest "
         "pressure</label>"
         "<input type='radio' name='layer' id='highest'><label for='highest'>Highest "
         "pressure</label>\n"
-        "<svg id='map' viewBox='-{0} -{0} {1} {2}' role='img' aria-label='Map of pressures'>\n{3}"
-        "<g class='lowest'>{4}</g><g class='highest'>{5}</g>\n"
-        "<path stroke='#1c2733' stroke-width='{12}' style='stroke-linecap:square' d='{6}'/></svg>\n"
-        "<div><div class='key lowest'>{7}</div><div class='key highest'>{8}</div></div>\n"
-        "<p class='note' id='tip'>Point at a node for its name. Drag to move, Ctrl and wheel to "
-        "zoom, double-click to see all.</p><p class='note'>{9}</p><div hidden "
-        "id='dots'>{10}{11}</div></div>\n",
-        margin, project.far_corner().x + 2 * margin, project.far_corner().y + 2 * margin,
-        draw_links(model, project, by_square), low.drawing, high.drawing, squares, low.keys,
-        high.keys, notes, describe_dots(dots, recording), describe_dots(sources, recording),
-        by_square ? 5 : 11);
+        "{}<div><div class='key lowest'>{}</div><div class='key "
+        "highest'>{}</div></div>\n{}</div>\n",
+        map_svg(model, project, by_square, "Map of pressures",
+                fmt::format("<g class='lowest'>{}</g><g class='highest'>{}</g>", low.drawing,
+                            high.drawing)),
+        low.keys, high.keys,
+        map_notes(notes, describe_dots(dots, recording) + describe_dots(sources, recording)));
 }
 
 }  // namespace headrace::detail

@@ -10,4 +10,21 @@ namespace headrace::detail {
 /// position. Its size is bounded: a large network is shown by the extremes of small squares.
 [[nodiscard]] std::string html_map(const Recording& recording);
 
+/// A figure for some elements, which is not negative; NaN where it could not be found.
+struct FigureMap {
+    struct Figure {
+        std::variant<NodeId, LinkId> place;
+        double value = 0.0;
+    };
+
+    std::string title{};
+    std::string unit{};
+    bool is_high_bad = false;  ///< the worst are drawn on top, and are kept in a large network
+    std::vector<Figure> figures{};
+};
+
+/// A card with a coloured dot at each, and for a link at its middle. Nothing if none has a
+/// position.
+[[nodiscard]] std::string html_figure_map(const Network& network, const FigureMap& map);
+
 }  // namespace headrace::detail

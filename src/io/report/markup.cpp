@@ -66,7 +66,7 @@ if (map) {
     let reach = 14 / map.getScreenCTM().a, text = hint;
     for (const [x, y, name, range] of dots) {
       const distance = Math.hypot(x - at.x, y - at.y);
-      if (distance < reach) [reach, text] = [distance, name + ': ' + (range ? range + ' m' : 'cut off')];
+      if (distance < reach) [reach, text] = [distance, name + ': ' + range];
     }
     tip.textContent = text;
   };

@@ -1,0 +1,114 @@
+#include "headrace/io/epanet_output.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <cstring>
+
+#include "io/background_file.hpp"
+#include "io/out/periods.hpp"
+
+namespace headrace {
+namespace {
+
+/// EPANET books a run of no duration as if it lasted this long.
+constexpr Seconds snapshot_length{3600.0};
+
+EnergyReport energy_of_an_hour(const Network& network, const State& state) {
+    EnergyReport energy;
+    for (LinkId link; link.index < network.link_count(); ++link.index) {
+        if (std::holds_alternative<Pump>(network[link].element) &&
+            state.status(link) != LinkStatus::closed) {
+            const PumpOperation pump = pump_operation(network, state, link);
+            const double kwh = pump.power / 1000.0;
+            energy.pumps.push_back({link, snapshot_length,
+                                    std::abs(state.flow(link)) * snapshot_length.count(), kwh,
+                                    pump.power, pump.efficiency, kwh * pump.price});
+            energy.demand_charge += kwh * network.model().options.energy.demand_charge;
+        }
+    }
+    return energy;
+}
+
+}  // namespace
+
+class EpanetOutputWriter::File {
+public:
+    File(const Network& network, const std::filesystem::path& path,
+         const SimulationOptions& options)
+        : network_(network),
+          layout_(network, options),
+          periods_(network, layout_),
+          file_(detail::created_folder(path.parent_path()) / path.filename()) {
+        const std::string prologue = detail::out::prologue(network, layout_);
+        energy_place_ = prologue.size();
+        file_.write(prologue);
+        file_.write(detail::out::energy_section(network, layout_, {}, {}));
+    }
+
+    void write(const State& state) {
+        // The format has no times: its readers count them.
+        const double due = layout_.report_start + 1.0 * count_ * layout_.report_step;
+        if (std::abs(state.time().count() - due) > 0.5) {
+            throw OutputError(
+                Problem::invalid_value,
+                fmt::format("EPANET's output format needs the report at {} s next, but was shown "
+                            "that at {} s; give the writer the run's options, and each report once",
+                            due, state.time().count()));
+        }
+        const auto bytes = std::as_bytes(periods_.of(state));
+        char* const room = file_.reserve(bytes.size());
+        std::memcpy(room, bytes.data(), bytes.size());
+        file_.commit(room + bytes.size());
+        ++count_;
+        if (layout_.duration == 0) {
+            snapshot_energy_ = energy_of_an_hour(network_, state);
+        }
+    }
+
+    void finish(const RunSummary& summary) {
+        file_.write(detail::out::epilogue(count_, summary));
+        file_.overwrite(
+            energy_place_,
+            layout_.duration == 0
+                ? detail::out::energy_section(network_, layout_, snapshot_energy_, snapshot_length)
+                : detail::out::energy_section(network_, layout_, summary.energy,
+                                              Seconds{layout_.duration}));
+        file_.close();
+        file_.publish();
+    }
+
+private:
+    Network network_;
+    detail::out::Layout layout_;
+    detail::out::Periods periods_;
+    detail::BackgroundFile file_;
+    std::size_t energy_place_ = 0;
+    std::int32_t count_ = 0;
+    EnergyReport snapshot_energy_;
+};
+
+EpanetOutputWriter::EpanetOutputWriter(const Network& network, const std::filesystem::path& path,
+                                       const SimulationOptions& options)
+    : file_(std::make_unique<File>(network, path, options)) {}
+
+EpanetOutputWriter::EpanetOutputWriter(EpanetOutputWriter&& other) noexcept = default;
+EpanetOutputWriter& EpanetOutputWriter::operator=(EpanetOutputWriter&& other) noexcept = default;
+EpanetOutputWriter::~EpanetOutputWriter() = default;
+
+void EpanetOutputWriter::operator()(const Step& step) {
+    if (!file_) {
+        throw OutputError(Problem::file_access, "the output file is already finished");
+    }
+    if (step.is_report_time) {
+        file_->write(step.state);
+    }
+}
+
+void EpanetOutputWriter::finish(const RunSummary& summary) {
+    if (const auto file = std::move(file_)) {
+        file->finish(summary);
+    }
+}
+
+}  // namespace headrace
