@@ -146,7 +146,7 @@ void add_outage_cards(JobFiles& files, const Network& network, const Closures& c
         const DemandShortfall shortfall =
             report.outages[index].shortfall.value_or(DemandShortfall{});
         const double added = shortfall.unserved - report.intact.unserved;
-        if (added > 1e-6 * report.requested) {
+        if (added > 1e-4 * report.requested) {
             worst.emplace_back(-added, index);
             for (const LinkId link : closures.segments[index].links) {
                 map.figures.push_back({link, 1000.0 * added});
