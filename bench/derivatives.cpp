@@ -1,5 +1,6 @@
 // Times a twin's decision beside a steady solve of its station, and, for each network named on the
-// command line, a gradient by all roughnesses beside a steady solve.
+// command line, a gradient by all roughnesses beside a steady solve, and one through time beside
+// a whole run.
 
 #include <benchmark/benchmark.h>
 
@@ -33,6 +34,27 @@ void gradients(benchmark::State& timer, const Network& network) {
         solver.adjoint({.heads = {{NodeId{0}, 1.0}}});
         benchmark::DoNotOptimize(solver.roughness_gradient());
         timer.SetIterationTime(Seconds{std::chrono::steady_clock::now() - start}.count());
+    }
+}
+
+void whole_runs(benchmark::State& timer, const Network& network) {
+    while (timer.KeepRunning()) {
+        benchmark::DoNotOptimize(ExtendedPeriod{network}.run());
+    }
+}
+
+/// Of one head at the end, with the run that it is of.
+void run_gradients(benchmark::State& timer, const Network& network) {
+    std::vector<RunParameter> roughnesses;
+    for (LinkId link; link.index < network.link_count(); ++link.index) {
+        if (std::holds_alternative<Pipe>(network[link].element)) {
+            roughnesses.emplace_back(ByRoughness{link});
+        }
+    }
+    const std::vector<Output> outputs{{.heads = {{NodeId{0}, 1.0}}}};
+    while (timer.KeepRunning()) {
+        RunSensitivity run{network, {network.model().options.time.duration}};
+        benchmark::DoNotOptimize(run.gradient(outputs, roughnesses));
     }
 }
 
@@ -88,6 +110,9 @@ int main(int argc, char** argv) try {
         benchmark::RegisterBenchmark((file.stem().string() + "/gradient").c_str(), gradients,
                                      network)
             ->UseManualTime();
+        benchmark::RegisterBenchmark((file.stem().string() + "/run").c_str(), whole_runs, network);
+        benchmark::RegisterBenchmark((file.stem().string() + "/run-and-gradient").c_str(),
+                                     run_gradients, network);
     }
     benchmark::RunSpecifiedBenchmarks();
     benchmark::Shutdown();

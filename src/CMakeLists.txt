@@ -137,7 +137,9 @@ headrace_add_library(headrace headrace
   simulate/tank_coupling.cpp
   simulate/time_loop.cpp
   steady/co_tree.cpp
+  steady/lanes/bridges.cpp
   steady/lanes/lane_kernels.cpp
+  steady/lanes/lane_outlets.cpp
   steady/lanes/lane_plan.cpp
   steady/lanes/lane_solver.cpp
   steady/laws/demand_table.cpp

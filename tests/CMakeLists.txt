@@ -34,6 +34,7 @@ headrace_add_program(headrace_tests
     energy/recovery_test.cpp
     energy/turbines_test.cpp
     ensemble/ensemble_test.cpp
+    ensemble/lanes_test.cpp
     ensemble/scenarios_test.cpp
     ensemble/surveys_test.cpp
     ensemble/threads_test.cpp

@@ -164,7 +164,7 @@ public:
         }
         // The gain that is predicted is the square of the step, in standard errors.
         constexpr double least_gain = 0.01;
-        for (; damping_ < 1e6; damping_ = std::max(10.0 * damping_, 1e-3)) {
+        while (damping_ < 1e6) {
             Eigen::MatrixXd damped = matrix;
             damped.diagonal() *= 1.0 + damping_;
             const Eigen::VectorXd step = damped.llt().solve(descent);
@@ -175,6 +175,7 @@ public:
                 damping_ = damping_ > 1e-3 ? damping_ / 10.0 : 0.0;
                 return true;
             }
+            damping_ = std::max(10.0 * damping_, 1e-3);
         }
         damping_ = 0.0;
         return false;

@@ -43,7 +43,7 @@ MachineType choose_machine(const AssessJob& job, SiteLog& log, SiteOptions& opti
     }
     log.assumptions.push_back(fmt::format("turbine: {}, with a best efficiency of {:g} and {}",
                                           to_string(machine), options.efficiency, curve));
-    log.assumptions.push_back(
+    log.assumptions.emplace_back(
         options.rated_flow ? "rated flow: as given; any more goes by a bypass"
                            : "rated flow: the one that yields the most energy, whatever it costs");
     const Economics& money = options.economics;

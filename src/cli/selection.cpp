@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "io/text_encoding.hpp"
 
@@ -73,7 +74,7 @@ std::vector<Id> matching(const ElementFinder::Names& names, const std::string& n
 template <class Id>
 std::vector<Id> chosen_by(const ElementFinder::Names& names, const char* kind,
                           const std::vector<std::string>& entries) {
-    std::vector<bool> is_chosen(names.by_index.size());
+    std::set<Id> seen;
     std::vector<Id> chosen;
     for (const std::string& given : entries) {
         const std::string entry = detail::as_utf8(given);
@@ -88,8 +89,7 @@ std::vector<Id> chosen_by(const ElementFinder::Names& names, const char* kind,
                                  fmt::format("--{0}s: no {0} matches '{1}'", kind, name));
             }
             for (const Id id : found) {
-                if (!is_chosen[id.index]) {
-                    is_chosen[id.index] = true;
+                if (seen.insert(id).second) {
                     chosen.push_back(id);
                 }
             }

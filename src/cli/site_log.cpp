@@ -214,7 +214,7 @@ std::vector<Seconds> SiteLogReader::period_lengths() {
         lengths.push_back(has_gap ? own : span);
         missing += span - lengths.back();
     }
-    log_.assumptions.push_back(
+    log_.assumptions.emplace_back(
         job_->dated_at_end
             ? "periods: each row stands for the time since the row before"
             : "periods: each row stands for the time until the next; see --dated-at-end");

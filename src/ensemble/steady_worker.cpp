@@ -70,46 +70,62 @@ std::optional<LinkId> edited_pipe(const Model& model, const Edit& edit) {
 
 }  // namespace
 
-/// Scenarios that change only demands and pipes are tried in SIMD lanes. The rest, and those that
+/// Scenarios that change only demands and pipes are tried in SIMD lanes on the skeleton, and those
+/// that also set emitters or shut one pipe in lanes on the whole graph. The rest, and those that
 /// the lanes cannot finish, go to the scalar solver. The route depends on the scenario alone.
 class SteadyWorker::Parts {
 public:
     Parts(const Network& network, const SteadyRuns& runs)
         : network_(network),
+          options_(runs.options),
           solver_(network, runs.options),
           start_(runs.start ? *runs.start : state_at_zero(network)),
           state_(start_),
           with_demands_(network),
           table_(network.model()) {
         // A scenario may converge where this does not.
-        if (solver_.solve(start_).converged()) {
-            lanes_ = LaneSolver::make(network, runs.options, start_);
-        }
+        const bool is_solved = solver_.solve(start_).converged();
+        on_skeleton_.is_made = on_whole_graph_.is_made = !is_solved;
         state_ = start_;
     }
 
     void enlist(const Scenario& scenario) {
         const std::size_t lane = scenario.index() % width_;
-        in_lane_[lane] = false;
-        waiting_[lane] = {};
-        work_out_demands(scenario, demands_[lane]);
-        in_lane_[lane] =
-            lanes_ && ScenarioAccess::actions(scenario).empty() && load_pipes(scenario, lane);
-        if (in_lane_[lane]) {
-            waiting_[lane] = demands_[lane].empty()
-                                 ? std::span<const double>{StateAccess::data(start_).requested}
-                                 : demands_[lane];
+        routes_[lane] = nullptr;
+        for (Route* route : {&on_skeleton_, &on_whole_graph_}) {
+            route->waiting[lane] = {};
+            if (route->lanes) {
+                route->lanes->reset(lane);
+            }
         }
+        work_out_demands(scenario, demands_[lane]);
+        Route& route = route_for(scenario);
+        if (!route.lanes || !load_edits(scenario, *route.lanes, lane)) {
+            return;
+        }
+        std::span<const double> demands =
+            demands_[lane].empty() ? StateAccess::data(start_).requested : demands_[lane];
+        if (const std::span<const Action> actions = ScenarioAccess::actions(scenario);
+            !actions.empty()) {
+            served_[lane].assign(demands.begin(), demands.end());
+            demands = served_[lane];
+            if (!route.lanes->shut(lane, actions[0].link.index, served_[lane])) {
+                return;
+            }
+        }
+        route.waiting[lane] = demands;
+        routes_[lane] = &route;
     }
 
     const State& prepare(const Scenario& scenario) {
         const std::size_t lane = scenario.index() % width_;
-        if (in_lane_[lane] && !waiting_[lane].empty()) {
-            lanes_->solve(std::exchange(waiting_, {}));
+        Route* const route = routes_[lane];
+        if (route != nullptr && !route->waiting[lane].empty()) {
+            route->lanes->solve(std::exchange(route->waiting, {}));
         }
         StateData& data = StateAccess::data(state_);
         const StateData& start = StateAccess::data(start_);
-        if (!in_lane_[lane] || !only_solution_differs_) {
+        if (route == nullptr || !only_solution_differs_) {
             data = start;
         }
         only_solution_differs_ = false;
@@ -119,24 +135,52 @@ public:
         } else {
             data.given_demand.swap(demands_[lane]);
         }
-        if (in_lane_[lane]) {
+        if (route != nullptr) {
             data.outflow = data.delivered = data.requested =
                 demands_differ ? data.given_demand : start.requested;
-            const LaneSolver::Verdict verdict = lanes_->take(lane, data);
-            only_solution_differs_ = verdict == LaneSolver::Verdict::solved;
-            if (verdict == LaneSolver::Verdict::failed) {
+            const LaneSolver::Verdict verdict = route->lanes->take(lane, data);
+            if (verdict == LaneSolver::Verdict::solved) {
+                only_solution_differs_ = route == &on_skeleton_;
+                return state_;
+            }
+            // After a closure, a wrong regime may have left the heads anywhere.
+            if (verdict == LaneSolver::Verdict::failed || route == &on_whole_graph_) {
                 data.head = start.head;
                 data.flow = start.flow;
                 data.regime = start.regime;
+                data.mode = start.mode;
+                data.emitter = start.emitter;
             }
         }
-        if (!only_solution_differs_) {
-            solve_alone(scenario);
-        }
+        solve_alone(scenario);
         return state_;
     }
 
 private:
+    struct Route {
+        bool is_made = false;
+        std::unique_ptr<LaneSolver> lanes;          // null if there can be none
+        ByLane<std::span<const double>> waiting{};  // the demands of those yet to be solved
+    };
+
+    Route& route_for(const Scenario& scenario) {
+        const std::span<const Action> actions = ScenarioAccess::actions(scenario);
+        const bool sets_emitter = std::ranges::any_of(
+            ScenarioAccess::edits(scenario),
+            [](const Edit& edit) { return std::holds_alternative<SetEmitter>(edit); });
+        const auto* mode =
+            actions.size() == 1 ? std::get_if<LinkMode>(&actions[0].change) : nullptr;
+        const bool shuts = mode != nullptr && *mode == LinkMode::closed && !sets_emitter;
+        if (!actions.empty() && !shuts) {
+            return alone_;
+        }
+        Route& route = shuts || sets_emitter ? on_whole_graph_ : on_skeleton_;
+        if (!std::exchange(route.is_made, true)) {
+            route.lanes = LaneSolver::make(network_, options_, start_, &route == &on_whole_graph_);
+        }
+        return route;
+    }
+
     /// Leaves `demands` empty if they are those of the start.
     void work_out_demands(const Scenario& scenario, std::vector<double>& demands) {
         const std::span<const double> factors = ScenarioAccess::factors(scenario);
@@ -187,15 +231,17 @@ private:
     }
 
     /// Returns false if the lanes cannot take an edit, or if the network will refuse it.
-    bool load_pipes(const Scenario& scenario, std::size_t lane) {
+    bool load_edits(const Scenario& scenario, LaneSolver& lanes, std::size_t lane) {
         const Model& model = network_.model();
         const std::span<const Edit> edits = ScenarioAccess::edits(scenario);
-        lanes_->reset_pipes(lane);
+
         for (const Edit& edit : edits) {
             if (const auto link = edited_pipe(model, edit)) {
                 pipes_.resize(model.links.size());
                 pipes_[link->index] = std::get<Pipe>(model[*link].element);
-            } else if (!std::holds_alternative<SetDemand>(edit)) {
+            } else if (const auto* emitter = std::get_if<SetEmitter>(&edit);
+                       emitter != nullptr ? !lanes.set_emitter(lane, *emitter)
+                                          : !std::holds_alternative<SetDemand>(edit)) {
                 return false;
             }
         }
@@ -210,7 +256,7 @@ private:
                 if (!is_valid(model, pipe)) {
                     return false;
                 }
-                lanes_->set_pipe(lane, link->index, pipe);
+                lanes.set_pipe(lane, link->index, pipe);
             }
         }
         return true;
@@ -238,6 +284,7 @@ private:
     }
 
     Network network_;
+    SteadyOptions options_;
     SteadySolver solver_;
     std::vector<Edit> undo_;  // of the solver's edits
     State start_;
@@ -249,12 +296,11 @@ private:
     std::vector<Edit> demand_undo_;
 
     std::size_t width_ = lane_count();
-    std::unique_ptr<LaneSolver> lanes_;
+    Route on_skeleton_, on_whole_graph_, alone_;
     std::vector<Pipe> pipes_;  // by link: scratch
     ByLane<std::vector<double>> demands_;
-    ByLane<bool> in_lane_{};
-    ByLane<std::span<const double>>
-        waiting_{};  // the demands of the lanes that are yet to be solved
+    ByLane<std::vector<double>> served_;  // the demands, less those that a closure cuts off
+    ByLane<Route*> routes_{};             // null for the scalar solver
 };
 
 SteadyWorker::SteadyWorker(const Network& network, const SteadyRuns& runs)

@@ -94,8 +94,10 @@ struct LinkRow {
 template <class Row, class Id>
 std::vector<Row> rows_for(const Network& network, const std::optional<std::vector<Id>>& chosen,
                           std::size_t all) {
+    const std::size_t count = chosen ? chosen->size() : all;
     std::vector<Row> rows;
-    for (Index index = 0; index < (chosen ? chosen->size() : all); ++index) {
+    rows.reserve(count);
+    for (Index index = 0; index < count; ++index) {
         rows.emplace_back(network, chosen ? (*chosen)[index] : Id{index});
     }
     return rows;

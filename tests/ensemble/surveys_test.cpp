@@ -83,11 +83,11 @@ TEST(FireFlows, HoldTheLimitAndNoMoreInATownWhateverTheThreads) {
     }
 }
 
-constexpr const char* twin_mains =
+constexpr const char* unequal_mains =
     "[RESERVOIRS]|R 30|[JUNCTIONS]|A 0 30|B 0 0|C 0 0.5|[PIPES]|Wide R A 1000 300 100|"
     "Narrow R A 1000 100 100|AB A B 1 300 100|BC B C 1 300 100 0 CV|[OPTIONS]|REQUIRED PRESSURE 20";
 
-/// What the twin mains deliver through the narrow one alone, in L/s.
+/// What the unequal mains deliver through the narrow one alone, in L/s.
 double through_narrow_main() {
     return root_of(
         [](double flow) {
@@ -98,7 +98,7 @@ double through_narrow_main() {
 }
 
 TEST(Outages, LoseWhatIsCutOffOrShortOfPressure) {
-    const Network network = network_of(twin_mains);
+    const Network network = network_of(unequal_mains);
     std::vector<NetworkSegment> pipes;
     for (LinkId link; link.index < network.link_count(); ++link.index) {
         pipes.push_back({{link}});
@@ -175,7 +175,7 @@ TEST_F(SurveyCommand, OutagesShutTheSegmentsBetweenValves) {
     std::ignore =
         folder.write("valves.csv", "Node;Link\nR;Wide\nA;Wide\nR;Narrow\nA;Narrow\nA;AB\n");
     const std::string flag = "--valves " + quoted("valves.csv");
-    ASSERT_EQ(survey("outages", twin_mains, flag), 0) << err;
+    ASSERT_EQ(survey("outages", unequal_mains, flag), 0) << err;
     EXPECT_EQ(
         contents_of(folder / "out/segments.csv"),
         lines_of("segment,kind,id|S1,link,Wide|S2,link,Narrow|S3,link,AB|S3,link,BC|S3,node,B|"
@@ -188,7 +188,7 @@ TEST_F(SurveyCommand, OutagesShutTheSegmentsBetweenValves) {
         EXPECT_NEAR(1000.0 * table_value("out/outages.csv", "unserved_m3s", segment), lost, 1e-3);
     }
     std::ignore = folder.write("valves.csv", "link,node\nWide,A\nWide,C\n");
-    EXPECT_EQ(survey("outages", twin_mains, flag), 1);
+    EXPECT_EQ(survey("outages", unequal_mains, flag), 1);
     EXPECT_THAT(err, HasSubstr("line 3: error: link 'Wide' does not end at 'C'"));
     ASSERT_EQ(survey("outages", hill_and_valley), 0);
     EXPECT_THAT(err, HasSubstr("give --required-pressure"));

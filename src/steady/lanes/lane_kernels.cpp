@@ -145,15 +145,19 @@ void with_pipes(const LanePlan& plan, LaneArrays& arrays, Arguments... arguments
                                               arguments...);
 }
 
-/// Sets `inflow` to minus the demands, plus the flows of the given edges.
+/// Sets `inflow` to minus the demands and the outlets' flows, plus the flows of the given edges.
 template <class Edges>
-HWY_INLINE void start_balance(const LanePlan& plan, LaneArrays& arrays, const Edges& edges) {
+HWY_INLINE void start_balance(const LanePlan& plan, LaneArrays& arrays, Lanes outlet_flow,
+                              const Edges& edges) {
     const Lanes inflow{arrays.inflow};
     const Lanes demand{arrays.at_node};
     const Lanes flow{arrays.flow};
     std::size_t place = 0;
     for (const Index node : plan.skeleton->nodes) {
         inflow.set(place++, hn::Neg(demand[node]));
+    }
+    for (std::size_t outlet = 0; outlet < plan.outlets.size(); ++outlet) {
+        inflow.subtract(plan.outlets[outlet].place, outlet_flow[outlet]);
     }
     const std::span<const Index> from{plan.skeleton->core.from};
     const std::span<const Index> to{plan.skeleton->core.to};
@@ -277,6 +281,15 @@ void start_all(const LanePlan& plan, const ByLane<std::span<const double>>& dema
                LaneArrays& arrays) {
     interleave(demands, arrays.at_node);
     const Lanes demand{arrays.at_node};
+    const Lanes scale{arrays.outlet_scale};
+    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
+        const LanePlan::Outlet& outlet = plan.outlets[index];
+        if (outlet.is_demand) {
+            scale.set(index, hn::Max(demand[outlet.node], all(0.0)));
+            demand.subtract(outlet.node, scale[index]);
+        }
+        Lanes{arrays.outlet_flow}.set(index, hn::Mul(scale[index], all(outlet.start_share)));
+    }
     for (const LanePlan::Branch& branch : plan.branches) {
         demand.add(branch.parent, demand[branch.node]);
     }
@@ -309,9 +322,59 @@ void linearise_all_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays) 
     }
 }
 
+/// The tangent of a demand that has left its range is zero, and would send it across the range and
+/// back; the chord brings it home.
+void linearise_all_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays) {
+    const Lanes head{arrays.head};
+    const Lanes bases{arrays.outlet_base};
+    const Lanes slopes{arrays.outlet_slope};
+    const Vector zero = all(0.0);
+    Vector worst = zero;
+    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
+        const LanePlan::Outlet& outlet = plan.outlets[index];
+        const Vector scale = Lanes{arrays.outlet_scale}[index];
+        const Vector flow = Lanes{arrays.outlet_flow}[index];
+        const Vector most = all(outlet.is_demand ? 1.0 : 1e50);  // of both x and its root
+        const Vector x =
+            hn::Mul(hn::Sub(head[outlet.place], all(outlet.datum)), all(outlet.per_range));
+        if (hn::AllTrue(Tag{}, hn::And(hn::Ge(x, most), hn::Eq(flow, scale)))) {
+            bases.set(index, scale);  // as below, but sooner
+            slopes.clear(index);
+            continue;
+        }
+        const Vector root = hn::Sqrt(hn::Min(hn::Max(x, zero), most));
+        const Vector share = hn::IfThenElseZero(hn::Gt(scale, zero),
+                                                hn::Min(hn::Max(hn::Div(flow, scale), zero), most));
+        const auto is_within = hn::And(hn::Gt(x, zero), hn::Lt(x, most));
+        const Vector rise = hn::IfThenElse(is_within, all(1.0), hn::Abs(hn::Sub(root, share)));
+        const Vector run =
+            hn::IfThenElse(is_within, hn::Add(root, share),
+                           hn::Add(hn::Abs(hn::NegMulAdd(share, share, x)), all(1e-30)));
+        const Vector base = hn::Mul(scale, root);
+        bases.set(index, base);
+        slopes.set(index, hn::Mul(hn::Mul(scale, all(outlet.per_range)), hn::Div(rise, run)));
+        const Vector allowed =
+            hn::Min(hn::Mul(all(tolerance), base), hn::MulSub(scale, most, base));
+        worst = hn::Max(worst,
+                        hn::Sub(hn::Abs(hn::Sub(flow, base)), hn::Add(allowed, all(outlet_slack))));
+    }
+    hn::StoreU(worst, Tag{}, arrays.outlet_miss.data());
+}
+
+/// After advance(), which leaves the head changes in `inflow`.
+template <class Slopes>
+void move_outlets(const LanePlan& plan, LaneArrays& arrays, Lanes base, Slopes slopes, Mask moves) {
+    const Lanes flow{arrays.outlet_flow};
+    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
+        const Vector change = Lanes{arrays.inflow}[plan.outlets[index].place];
+        flow.set(index, hn::IfThenElse(moves, hn::MulAdd(slopes[index], change, base[index]),
+                                       flow[index]));
+    }
+}
+
 void assemble(const LanePlan& plan, LaneArrays& arrays) {
     std::ranges::fill(arrays.matrix, 0.0);
-    start_balance(plan, arrays, plan.throttled);
+    start_balance(plan, arrays, Lanes{arrays.outlet_base}, plan.throttled);
     const Lanes matrix{arrays.matrix};
     const Lanes inflow{arrays.inflow};
     const Lanes flow{arrays.flow};
@@ -328,6 +391,10 @@ void assemble(const LanePlan& plan, LaneArrays& arrays) {
             inflow.subtract(conductor.from, base);
             inflow.add(conductor.to, base);
         }
+    }
+    for (std::size_t outlet = 0; outlet < plan.outlets.size(); ++outlet) {
+        matrix.add(plan.schedule.neighbours.size() + plan.outlets[outlet].place,
+                   Lanes{arrays.outlet_slope}[outlet]);
     }
     for (const Index node : plan.given) {
         matrix.set(plan.schedule.neighbours.size() + node, all(1.0));
@@ -387,19 +454,25 @@ void advance(const LanePlan& plan, LaneArrays& arrays, Matrix matrix, Matrix con
 void step_all(const LanePlan& plan, const ByLane<double>& moving, const ByLane<double>& tolerance,
               LaneArrays& arrays) {
     assemble(plan, arrays);
+    const Mask moves = hn::Gt(hn::LoadU(Tag{}, moving.data()), all(0.0));
     advance(plan, arrays, Lanes{arrays.matrix}, Lanes{arrays.conductance}, Lanes{arrays.base_flow},
-            hn::Gt(hn::LoadU(Tag{}, moving.data()), all(0.0)), hn::LoadU(Tag{}, tolerance.data()));
+            moves, hn::LoadU(Tag{}, tolerance.data()));
+    move_outlets(plan, arrays, Lanes{arrays.outlet_base}, Lanes{arrays.outlet_slope}, moves);
 }
 
 void predict_all(const LanePlan& plan, const StartTangent& tangent, LaneArrays& arrays) {
-    start_balance(plan, arrays, std::views::iota(std::size_t{0}, plan.skeleton->links.size()));
+    start_balance(plan, arrays, Lanes{arrays.outlet_flow},
+                  std::views::iota(std::size_t{0}, plan.skeleton->links.size()));
     advance(plan, arrays, Shared{tangent.factor}, Shared{tangent.conductance}, Lanes{arrays.flow},
             hn::FirstN(Tag{}, vector_width()), all(tangent.tolerance));
+    move_outlets(plan, arrays, Lanes{arrays.outlet_flow}, Shared{tangent.outlet_slope},
+                 hn::FirstN(Tag{}, vector_width()));
 }
 
 void finish_all(const LanePlan& plan, LaneArrays& arrays, const ByLane<std::span<double>>& heads,
                 const ByLane<std::span<double>>& flows) {
-    start_balance(plan, arrays, std::views::iota(std::size_t{0}, plan.skeleton->links.size()));
+    start_balance(plan, arrays, Lanes{arrays.outlet_flow},
+                  std::views::iota(std::size_t{0}, plan.skeleton->links.size()));
     with_pipes<Spread>(plan, arrays, arrays.mass_residual.data());
     separate(arrays.at_node, heads);
     separate(arrays.at_link, flows);
@@ -418,6 +491,7 @@ HWY_EXPORT(own_target);
 HWY_EXPORT(holders_room);
 HWY_EXPORT(start_all);
 HWY_EXPORT(linearise_all_lanes);
+HWY_EXPORT(linearise_all_outlets);
 HWY_EXPORT(step_all);
 HWY_EXPORT(predict_all);
 HWY_EXPORT(finish_all);
@@ -451,6 +525,10 @@ void predict_lanes(const LanePlan& plan, const StartTangent& tangent, LaneArrays
 
 void linearise_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays) {
     HWY_DYNAMIC_DISPATCH(linearise_all_lanes)(plan, slope, arrays);
+}
+
+void linearise_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays) {
+    HWY_DYNAMIC_DISPATCH(linearise_all_outlets)(plan, tolerance, arrays);
 }
 
 void step_lanes(const LanePlan& plan, const ByLane<double>& moving, const ByLane<double>& tolerance,

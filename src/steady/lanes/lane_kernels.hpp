@@ -20,6 +20,9 @@ namespace headrace::detail {
 template <class Value>
 using ByLane = std::array<Value, widest_vector>;
 
+/// In m³/s. An outlet that is this close to its law is on it.
+inline constexpr double outlet_slack = 1e-12;
+
 /// Each item of an array has `lane_count()` consecutive values.
 struct LaneArrays {
     explicit LaneArrays(const LanePlan& plan);
@@ -33,18 +36,23 @@ struct LaneArrays {
     /// slope.
     AlignedDoubles flow, base_flow, conductance;
     AlignedDoubles law_loss, law_slope;  ///< by conductor with a law, for the caller to fill
+    /// By outlet. The caller sizes them, and gives the emitters their scales. The base is the law's
+    /// flow at the present head, and the slope that of the chord from there to the present flow.
+    AlignedDoubles outlet_scale, outlet_flow, outlet_base, outlet_slope;
     AlignedDoubles matrix;
     AlignedDoubles tail_scratch, krylov;  ///< for the holders' flows
 
     ByLane<LinkResiduals> residuals{};
     ByLane<FlowChange> change{};
+    ByLane<double> outlet_miss{};    ///< above zero if an outlet is too far from its law
     ByLane<double> mass_residual{};  ///< m³/s; NaN if any result is not finite
 };
 
 /// One lane's `matrix` and `conductance` after a step from the start, with the start's demands.
 struct StartTangent {
     std::vector<double> factor, conductance;
-    double tolerance = 0.0;  ///< as for step_lanes()
+    std::vector<double> outlet_slope;  ///< with zeros for outlets that the start does not have
+    double tolerance = 0.0;            ///< as for step_lanes()
 };
 
 /// Takes each lane's demands, by node, and puts it at the plan's start.
@@ -57,6 +65,9 @@ void predict_lanes(const LanePlan& plan, const StartTangent& tangent, LaneArrays
 /// Evaluates the laws at the present flows, and measures `residuals`. The slope is the chord, or
 /// the tangent of the shared pipes.
 void linearise_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays);
+
+/// Likewise for the outlets, whose flows may miss their laws by this share.
+void linearise_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays);
 
 /// Solves the equations, moves the lanes that are not zero in `moving`, and measures `change`. The
 /// held nodes are balanced to `tolerance` (m³/s).

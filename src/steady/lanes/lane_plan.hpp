@@ -45,6 +45,17 @@ struct LanePlan {
         Index holder, edge, other;
     };
 
+    /// An outflow of scale · √x, with x = (head - datum) · per_range from 0 on, and for a demand up
+    /// to 1. The scale is the lane's demand, or its emitter's coefficient.
+    struct Outlet {
+        Index node = 0;
+        Index place = 0;  ///< in the core
+        double datum = 0.0;
+        double per_range = 1.0;
+        bool is_demand = false;
+        double start_share = 0.0;  ///< of the scale
+    };
+
     const Skeleton* skeleton = nullptr;
     const Iterate* start = nullptr;
     PipeCoefficients pipes;        ///< by link
@@ -57,6 +68,7 @@ struct LanePlan {
     std::vector<Index> given;      ///< the core's nodes whose heads are not unknowns
     std::vector<Holder> holders;
     std::vector<Contact> contacts;
+    std::vector<Outlet> outlets;  ///< the demands first
     Schedule schedule;
 
     /// The couplings, then the grounds.

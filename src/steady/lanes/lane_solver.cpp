@@ -13,10 +13,31 @@ namespace {
 /// A lane that needs more holds up the others, and is better off with the scalar solver's guards.
 constexpr int most_lane_iterations = 12;
 
+/// In s/m². A shut pipe keeps its place in the matrix, and passes 10⁻¹² m³/s under 100 m.
+constexpr double shut_resistance = 1e14;
+
+/// Solves the state's outflows as fixed demands. False if that is not the same problem.
+bool solve_as_fixed(ReducedSolver<Policies<>>& solver, const Topology& topology, StateData state) {
+    std::vector<double> demands = state.outflow;
+    std::size_t undetermined = 0;
+    for (Index node = 0; node < demands.size(); ++node) {
+        if (state.requested[node] < 0.0 && state.delivered[node] != state.requested[node]) {
+            return false;
+        }
+        demands[node] = topology.fixed_head[node] != 0 ? 0.0 : demands[node];
+        undetermined += std::isnan(state.head[node]) ? 1 : 0;
+    }
+    return solver.solve(state, demands, {}, nullptr) &&
+           solver.cut_off_nodes().size() == undetermined;
+}
+
 }  // namespace
 
+LaneSolver::Base::Base(Network pinned, const SteadyOptions& options)
+    : network(std::move(pinned)), policies(network.model(), options), solver(network, policies) {}
+
 std::unique_ptr<LaneSolver> LaneSolver::make(const Network& network, const SteadyOptions& options,
-                                             State start) {
+                                             const State& start, bool anywhere) {
     const Topology& topology = NetworkAccess::topology(network);
     for (std::size_t tank = 0; tank < topology.tanks.size(); ++tank) {
         if (StateAccess::data(start).tanks[tank].full &&
@@ -24,41 +45,49 @@ std::unique_ptr<LaneSolver> LaneSolver::make(const Network& network, const Stead
             return nullptr;
         }
     }
-    auto method = std::make_unique<GradientMethod>(network, options);
     // The lanes would pass over a user's parts.
-    if (!method->policies().are_usual() || !is_scheduled(options.linear_solver) ||
-        !method->solve(start).converged() || method->reduced() == nullptr ||
-        method->reduced()->core().laws().has_user_friction()) {
+    if (const Policies<> policies{network.model(), options};
+        !policies.are_usual() || !policies.reduce || !is_scheduled(options.linear_solver) ||
+        !LaneOutlets::can_follow(network.model())) {
         return nullptr;
     }
-    const SteadyEquations& core = method->reduced()->core();
+    LaneOutlets outlets{network, start, anywhere};
+    auto base = std::make_unique<Base>(outlets.pinned(network), options);
+    const SteadyEquations& core = base->solver.core();
+    if (core.laws().has_user_friction() ||
+        !solve_as_fixed(base->solver, topology, StateAccess::data(start))) {
+        return nullptr;
+    }
     // Whether such a link opens depends on the demands behind it.
     bool suits = std::ranges::none_of(core.devices(), [&](const ControlDevice& device) {
         const std::vector<std::uint8_t>& cut_off = core.iterate().cut_off;
         return device.may_switch() && (cut_off[device.from] != 0 || cut_off[device.to] != 0);
     });
     core.for_each_overrun([&](Index) { suits = false; });
-    std::optional<LanePlan> plan = suits ? plan_lanes(network, *method->reduced()) : std::nullopt;
-    return plan ? std::make_unique<LaneSolver>(std::move(method), std::move(*plan),
-                                               StateAccess::data(start).requested)
+    std::optional<LanePlan> plan = suits ? plan_lanes(network, base->solver) : std::nullopt;
+    return plan ? std::make_unique<LaneSolver>(std::move(base), std::move(*plan),
+                                               std::move(outlets), StateAccess::data(start))
                 : nullptr;
 }
 
-LaneSolver::LaneSolver(std::unique_ptr<GradientMethod> method, LanePlan plan,
-                       std::span<const double> demands)
-    : method_(std::move(method)),
-      core_(&method_->reduced()->core()),
+LaneSolver::LaneSolver(std::unique_ptr<Base> base, LanePlan plan, LaneOutlets outlets,
+                       const StateData& start)
+    : base_(std::move(base)),
+      core_(&base_->solver.core()),
       plan_(std::move(plan)),
+      outlets_(std::move(outlets)),
       arrays_(plan_),
       view_(*plan_.start) {
     std::ranges::copy_if(core_->devices(), std::back_inserter(devices_),
                          [](const ControlDevice& device) { return device.may_switch(); });
     for (std::size_t lane = 0; lane < width_; ++lane) {
-        heads_[lane].resize(method_->network().node_count());
-        flows_[lane].resize(method_->network().link_count());
+        heads_[lane].resize(base_->network.node_count());
+        flows_[lane].resize(base_->network.link_count());
     }
     ByLane<std::span<const double>> same;
-    same.fill(demands);
+    same.fill(start.requested);
+    outlets_.add_to(plan_, start);
+    outlets_.load(plan_, arrays_);
     start_lanes(plan_, same, arrays_);
     linearise(Slope::tangent);
     step_lanes(plan_, {}, {}, arrays_);
@@ -68,19 +97,24 @@ LaneSolver::LaneSolver(std::unique_ptr<GradientMethod> method, LanePlan plan,
     for (std::size_t at = 0; at < arrays_.conductance.size(); at += width_) {
         tangent_.conductance.push_back(arrays_.conductance[at]);
     }
+    for (std::size_t at = 0; at < arrays_.outlet_slope.size(); at += width_) {
+        tangent_.outlet_slope.push_back(arrays_.outlet_slope[at]);
+    }
     tangent_.tolerance =
         0.01 * balance_tolerance(core_->options(), arrays_.residuals[0].total_flow);
 }
 
-void LaneSolver::reset_pipes(std::size_t lane) {
+void LaneSolver::reset(std::size_t lane) {
+    outlets_.reset_emitters(lane);
+    closures_[lane] = {};
     for (const Index link : changed_pipes_[lane]) {
         arrays_.own_pipes.copy(link * width_ + lane, plan_.pipes, link);
     }
     changed_pipes_[lane].clear();
 }
 
-void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
-    const Model& model = method_->network().model();
+void LaneSolver::own_pipe(std::size_t lane, Index link) {
+    const Model& model = base_->network.model();
     if (arrays_.own_pipes.resistance.empty()) {
         arrays_.own_pipes = {model.options, model.links.size() * width_, 0.0};
         for (std::size_t at = 0; at < model.links.size() * width_; ++at) {
@@ -88,7 +122,58 @@ void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
         }
     }
     changed_pipes_[lane].push_back(link);
-    arrays_.own_pipes.load(model.options, link * width_ + lane, pipe);
+}
+
+void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
+    own_pipe(lane, link);
+    arrays_.own_pipes.load(base_->network.model().options, link * width_ + lane, pipe);
+}
+
+Bridges LaneSolver::find_bridges() const {
+    const Topology& core = plan_.skeleton->core;
+    std::vector<std::uint8_t> is_special(core.fixed_head.size());
+    for (const ControlDevice& device : core_->devices()) {
+        is_special[device.from] = is_special[device.to] = 1;
+    }
+    for (const LanePlan::Conductor& conductor : plan_.with_laws) {
+        is_special[conductor.from] = is_special[conductor.to] = 1;
+    }
+    for (const LanePlan::Outlet& outlet : outlets_.own_emitters(plan_)) {
+        is_special[outlet.place] = 1;
+    }
+    return {core, *plan_.start, is_special};
+}
+
+bool LaneSolver::shut(std::size_t lane, Index link, std::span<double> demands) {
+    const Skeleton& skeleton = *plan_.skeleton;
+    if (link >= skeleton.places.size() ||
+        !std::holds_alternative<Pipe>(base_->network.model().links[link].element)) {
+        return false;
+    }
+    const auto [kind, edge] = skeleton.places[link];
+    if (kind != Skeleton::Place::Kind::core || plan_.start->links.conducts[edge] == 0.0 ||
+        plan_.start->cut_off[skeleton.core.from[edge]] != 0 ||
+        std::ranges::count(devices_, edge, &ControlDevice::link) > 0) {
+        return false;
+    }
+    if (!bridges_) {
+        bridges_ = find_bridges();
+    }
+    const auto beyond = bridges_->beyond(edge);
+    if (!beyond || std::ranges::any_of(
+                       *beyond, [&](Index node) { return demands[skeleton.nodes[node]] < 0.0; })) {
+        return false;
+    }
+    // A zone that is cut off stays joined, and takes nothing.
+    for (const Index node : *beyond) {
+        demands[skeleton.nodes[node]] = 0.0;
+    }
+    if (beyond->empty()) {
+        own_pipe(lane, link);
+        arrays_.own_pipes.linear[link * width_ + lane] = shut_resistance;
+    }
+    closures_[lane] = {link, *beyond};
+    return true;
 }
 
 void LaneSolver::linearise(Slope slope) {
@@ -106,6 +191,7 @@ void LaneSolver::linearise(Slope slope) {
         }
     }
     linearise_lanes(plan_, slope, arrays_);
+    linearise_outlets(plan_, 0.1 * std::min(core_->options().accuracy, 1e-3), arrays_);
 }
 
 void LaneSolver::stop_settled(ByLane<double>& moving) {
@@ -114,9 +200,9 @@ void LaneSolver::stop_settled(ByLane<double>& moving) {
         if (const LinkResiduals& residuals = arrays_.residuals[lane]; moving[lane] != 0.0) {
             SolveReport report;
             const bool is_finite = std::isfinite(residuals.flow);
-            settled_[lane] = is_finite &&
-                             flows_have_settled(options, residuals, arrays_.change[lane], report) &&
-                             residuals.head <= options.head_tolerance;
+            settled_[lane] =
+                is_finite && flows_have_settled(options, residuals, arrays_.change[lane], report) &&
+                residuals.head <= options.head_tolerance && arrays_.outlet_miss[lane] <= 0.0;
             moving[lane] = is_finite && !settled_[lane] ? 1.0 : 0.0;
         }
     }
@@ -137,6 +223,8 @@ void LaneSolver::solve(ByLane<std::span<const double>> demands) {
         flows[lane] = flows_[lane];
     }
     settled_ = {};
+    outlets_.load(plan_, arrays_);
+    tangent_.outlet_slope.resize(plan_.outlets.size());
     start_lanes(plan_, demands, arrays_);
     predict_lanes(plan_, tangent_, arrays_);
     // That is no Newton step, so its size says nothing of the error.
@@ -169,12 +257,25 @@ bool LaneSolver::keeps_regimes(std::size_t lane) {
     });
 }
 
+/// Where a closure has stopped a device, or leaves water no way but through the shut pipe, the
+/// heads follow rules that only the scalar solver knows.
+bool LaneSolver::is_plain_closure(std::size_t lane, Index link) const {
+    constexpr double most_seepage = 1e-10;  // m³/s
+    const auto flow_in = [&](Index edge) { return std::abs(arrays_.flow[edge * width_ + lane]); };
+    return (!closures_[lane].cut_off.empty() ||
+            flow_in(plan_.skeleton->places[link].index) <= most_seepage) &&
+           std::ranges::none_of(devices_, [&](const ControlDevice& device) {
+               return plan_.start->regime[device.link] != Regime::closed &&
+                      flow_in(device.link) <= status_flow_tolerance;
+           });
+}
+
 LaneSolver::Verdict LaneSolver::take(std::size_t lane, StateData& state) {
     if (!std::exchange(settled_[lane], false) || std::isnan(arrays_.mass_residual[lane])) {
         return Verdict::failed;
     }
     // An inflow may bring a zone that is cut off to life.
-    if (std::ranges::any_of(method_->cut_off_nodes(),
+    if (std::ranges::any_of(base_->solver.cut_off_nodes(),
                             [&](Index node) { return state.requested[node] < 0.0; })) {
         return Verdict::failed;
     }
@@ -187,17 +288,32 @@ LaneSolver::Verdict LaneSolver::take(std::size_t lane, StateData& state) {
     for (const Index node : skeleton.core.sources) {
         state.outflow[skeleton.nodes[node]] = arrays_.inflow[node * width_ + lane];
     }
-    for (const Index node : method_->cut_off_nodes()) {
-        state.head[node] = std::numeric_limits<double>::quiet_NaN();
-        state.outflow[node] = state.delivered[node] = 0.0;
-        for (const LinkId link : method_->network().links_at({node})) {
-            state.flow[link.index] = 0.0;
-        }
+    bool is_sound = outlets_.take(lane, plan_, arrays_, state);
+    for (const Index node : base_->solver.cut_off_nodes()) {
+        cut_off(node, state);
     }
-    const bool is_balanced =
-        arrays_.mass_residual[lane] <=
-        balance_tolerance(core_->options(), arrays_.residuals[lane].total_flow);
-    return is_balanced && keeps_regimes(lane) ? Verdict::solved : Verdict::close;
+    is_sound = is_sound && keeps_regimes(lane) &&
+               arrays_.mass_residual[lane] <=
+                   balance_tolerance(core_->options(), arrays_.residuals[lane].total_flow);
+    if (const Closure& closure = closures_[lane]; closure.link != no_index) {
+        for (const Index node : closure.cut_off) {
+            cut_off(skeleton.nodes[node], state);
+        }
+        is_sound = is_sound && is_plain_closure(lane, closure.link);
+        state.flow[closure.link] = 0.0;
+        state.regime[closure.link] = Regime::closed;
+        state.mode[closure.link] = LinkMode::closed;
+    }
+    return is_sound ? Verdict::solved : Verdict::close;
+}
+
+void LaneSolver::cut_off(Index node, StateData& state) const {
+    state.head[node] = std::numeric_limits<double>::quiet_NaN();
+    state.has_undetermined = true;
+    state.outflow[node] = state.delivered[node] = 0.0;
+    for (const LinkId link : base_->network.links_at({node})) {
+        state.flow[link.index] = 0.0;
+    }
 }
 
 }  // namespace headrace::detail

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "headrace/steady/detail/newton/gradient_method.hpp"
-#include "steady/lanes/lane_kernels.hpp"
+#include "steady/lanes/bridges.hpp"
+#include "steady/lanes/lane_outlets.hpp"
 
 namespace headrace::detail {
 
@@ -16,25 +16,42 @@ public:
         failed,
     };
 
-    /// Null for a user's solver parts or pipe laws, and where the bet is a poor one: the network
-    /// cannot be reduced, or in this state a cut-off zone may be joined again, a tank throttles its
-    /// inlets or a valve cannot hold its setting.
+    /// The start, solved with every outflow fixed at what it is there.
+    struct Base {
+        Base(Network pinned, const SteadyOptions& options);
+
+        Network network;
+        Policies<> policies;
+        ReducedSolver<Policies<>> solver;
+    };
+
+    /// `start` is solved. A solver for `anywhere` works on the whole graph, which is slower, but
+    /// takes emitters and closures too.
+    /// Null for a user's solver parts or laws, and where the bet is a poor one: in this state a
+    /// cut-off zone may be joined again, flows are rationed, a tank throttles its inlets or a valve
+    /// cannot hold its setting.
     [[nodiscard]] static std::unique_ptr<LaneSolver> make(const Network& network,
                                                           const SteadyOptions& options,
-                                                          State start);
+                                                          const State& start, bool anywhere);
 
-    LaneSolver(std::unique_ptr<GradientMethod> method, LanePlan plan,
-               std::span<const double> demands);
+    LaneSolver(std::unique_ptr<Base> base, LanePlan plan, LaneOutlets outlets,
+               const StateData& start);
 
-    /// Puts the lane's pipes back as they are in the network.
-    void reset_pipes(std::size_t lane);
+    /// Takes back the changes below.
+    void reset(std::size_t lane);
     void set_pipe(std::size_t lane, Index link, const Pipe& pipe);
+    /// These two return false for what the lanes cannot take.
+    [[nodiscard]] bool set_emitter(std::size_t lane, const SetEmitter& edit) {
+        return outlets_.set_emitter(lane, edit);
+    }
+    /// One pipe at most, after set_pipe(). It zeroes the demands that it cuts off.
+    [[nodiscard]] bool shut(std::size_t lane, Index link, std::span<double> demands);
 
     /// `demands` are by node, in m³/s. Lanes with none are left out.
     void solve(ByLane<std::span<const double>> demands);
 
-    /// Unless the lane has failed, gives its heads, flows and regimes to the state, and sets the
-    /// sources' outflows. It can be taken once.
+    /// Unless the lane has failed, gives its heads, flows and regimes to a state whose demands are
+    /// all delivered, and corrects its outflows. It can be taken once.
     [[nodiscard]] Verdict take(std::size_t lane, StateData& state);
 
 private:
@@ -42,9 +59,23 @@ private:
     void stop_settled(ByLane<double>& moving);
     [[nodiscard]] bool keeps_regimes(std::size_t lane);
 
-    std::unique_ptr<GradientMethod> method_;  // stays at the start
+    struct Closure {
+        Index link = no_index;
+        std::span<const Index> cut_off;  // nodes of the core
+    };
+
+    void own_pipe(std::size_t lane, Index link);
+    [[nodiscard]] Bridges find_bridges() const;
+    [[nodiscard]] bool is_plain_closure(std::size_t lane, Index link) const;
+    void cut_off(Index node, StateData& state) const;
+
+    std::unique_ptr<Base> base_;
     const SteadyEquations* core_;
     LanePlan plan_;
+    LaneOutlets outlets_;
+
+    std::optional<Bridges> bridges_;  // found when they are first needed
+    ByLane<Closure> closures_{};
     LaneArrays arrays_;
     StartTangent tangent_;
     std::size_t width_ = lane_count();

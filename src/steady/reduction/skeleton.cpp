@@ -36,6 +36,10 @@ class Pruning {
 public:
     Pruning(const Model& model, const Topology& whole, Skeleton& skeleton)
         : whole_(&whole), skeleton_(&skeleton), joints_(whole.elevation.size()) {
+        for (Index node = 0; node < joints_.size(); ++node) {
+            const auto* junction = std::get_if<Junction>(&model.nodes[node].element);
+            joints_[node].stays = junction != nullptr && junction->emitter > 0.0;
+        }
         sort_links(model);
         strip_forest();
         trace_chains();
