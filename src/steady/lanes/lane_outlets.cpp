@@ -14,7 +14,7 @@ constexpr double bet_margin = 5.0;
 
 constexpr double root_exponent = 0.5;
 
-std::optional<PressureLimits> limits_of(const Model& model, const Junction& junction) {
+std::optional<PressureLimits> demand_limits(const Model& model, const Junction& junction) {
     const DemandOptions& demand = model.options.demand;
     return junction.pressure_driven.value_or(demand.pressure_driven)
                ? std::optional{junction.pressure_limits.value_or(demand.limits)}
@@ -36,7 +36,7 @@ bool LaneOutlets::can_follow(const Model& model) {
                const auto* junction = std::get_if<Junction>(&node.element);
                return junction == nullptr ||
                       (!junction->storage && junction->outflows.empty() &&
-                       (is_root || !limits_of(model, *junction)) &&
+                       (is_root || !demand_limits(model, *junction)) &&
                        (junction->emitter == 0.0 || options.emitter.exponent == root_exponent));
            });
 }
@@ -50,7 +50,7 @@ LaneOutlets::LaneOutlets(const Network& network, const State& start, bool everyw
         if (junction == nullptr || std::isnan(head)) {
             continue;
         }
-        const auto limits = limits_of(model, *junction);
+        const auto limits = demand_limits(model, *junction);
         const double least_head = limits ? junction->elevation + limits->required : -HUGE_VAL;
         const bool is_driven = limits && start.requested_demand({node}) > 0.0 &&
                                (everywhere || head < least_head + bet_margin);
@@ -80,7 +80,7 @@ void LaneOutlets::add_to(LanePlan& plan, const StateData& start) {
     const Model& model = network_.model();
     for (const Index node : driven_) {
         const auto& junction = std::get<Junction>(model.nodes[node].element);
-        const PressureLimits limits = limits_of(model, junction).value_or(PressureLimits{});
+        const PressureLimits limits = demand_limits(model, junction).value_or(PressureLimits{});
         plan.outlets.push_back({node, core_place(plan, node), junction.elevation + limits.minimum,
                                 1.0 / (limits.required - limits.minimum), true,
                                 start.delivered[node] / start.requested[node]});
