@@ -129,6 +129,11 @@ void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
     arrays_.own_pipes.load(base_->network.model().options, link * width_ + lane, pipe);
 }
 
+bool LaneSolver::is_idle(const ControlDevice& device, double flow) const {
+    return plan_.start->regime[device.link] != Regime::closed &&
+           std::abs(flow) <= status_flow_tolerance;
+}
+
 Bridges LaneSolver::find_bridges() const {
     const Topology& core = plan_.skeleton->core;
     std::vector<std::uint8_t> is_special(core.fixed_head.size());
@@ -154,6 +159,12 @@ bool LaneSolver::shut(std::size_t lane, Index link, std::span<double> demands) {
     if (kind != Skeleton::Place::Kind::core || plan_.start->links.conducts[edge] == 0.0 ||
         plan_.start->cut_off[skeleton.core.from[edge]] != 0 ||
         std::ranges::count(devices_, edge, &ControlDevice::link) > 0) {
+        return false;
+    }
+    // With a device that is idle already, is_plain_closure() would refuse the result.
+    if (std::ranges::any_of(devices_, [&](const ControlDevice& device) {
+            return is_idle(device, plan_.start->links.flow[device.link]);
+        })) {
         return false;
     }
     if (!bridges_) {
@@ -265,8 +276,7 @@ bool LaneSolver::is_plain_closure(std::size_t lane, Index link) const {
     return (!closures_[lane].cut_off.empty() ||
             flow_in(plan_.skeleton->places[link].index) <= most_seepage) &&
            std::ranges::none_of(devices_, [&](const ControlDevice& device) {
-               return plan_.start->regime[device.link] != Regime::closed &&
-                      flow_in(device.link) <= status_flow_tolerance;
+               return is_idle(device, flow_in(device.link));
            });
 }
 

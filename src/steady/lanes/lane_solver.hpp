@@ -67,6 +67,8 @@ private:
     void own_pipe(std::size_t lane, Index link);
     [[nodiscard]] Bridges find_bridges() const;
     [[nodiscard]] bool is_plain_closure(std::size_t lane, Index link) const;
+    /// Open, but with no flow.
+    [[nodiscard]] bool is_idle(const ControlDevice& device, double flow) const;
     void cut_off(Index node, StateData& state) const;
 
     std::unique_ptr<Base> base_;
