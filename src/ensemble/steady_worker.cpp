@@ -84,8 +84,9 @@ public:
           with_demands_(network),
           table_(network.model()) {
         // A scenario may converge where this does not.
-        const bool is_solved = solver_.solve(start_).converged();
-        on_skeleton_.is_made = on_whole_graph_.is_made = !is_solved;
+        if (!solver_.solve(start_).converged()) {
+            on_skeleton_.is_made = on_whole_graph_.is_made = true;
+        }
         state_ = start_;
     }
 
