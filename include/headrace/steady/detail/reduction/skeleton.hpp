@@ -15,7 +15,7 @@ namespace headrace::detail {
 /// each of the others (its members) carries that flow plus the demand between. So every node that
 /// is left out hangs from a parent by one pipe, and follows from the core's solution.
 ///
-/// It depends on no value that an edit can change.
+/// A junction with an emitter stays in the core. No other value that an edit can change matters.
 struct Skeleton {
     Skeleton(const Model& model, const Topology& whole);
 
