@@ -11,7 +11,7 @@
 #include <ranges>
 
 #include "core/vectors-inl.hpp"
-#include "linear/schedule.hpp"
+#include "linear/repeat-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 
@@ -27,80 +27,101 @@ public:
     LaneLdlt(const Schedule& schedule, Matrix matrix) : schedule_(&schedule), matrix_(matrix) {}
 
     /// Factorises, and leaves D⁻¹ L⁻¹ b in place of b.
-    void eliminate(Lanes b) const {
-        const std::span<const Index> nodes{schedule_->nodes};
-        const std::span<const Index> neighbours{schedule_->neighbours};
-        const std::span<const Index> targets{schedule_->targets};
-        const Matrix matrix = matrix_;
-        std::size_t column = 0;
-        std::size_t entry = 0;
-        std::size_t pair = 0;
+    HWY_NOINLINE void eliminate(Lanes b) const {
+        Eliminate task{at(0, 0, b), schedule_->targets.begin()};
         for (const Schedule::Stage* stage : {&schedule_->body, &schedule_->tail}) {
             for (const Schedule::Run run : stage->runs) {
-                for (const std::size_t last = column + run.count; column < last; ++column) {
-                    const Index node = nodes[column];
-                    const std::size_t end = entry + run.degree;
-                    const Vector ground = matrix[neighbours.size() + node];
-                    const Vector own = b[node];
-                    Vector pivot = ground;
-                    for (std::size_t other = entry; other < end; ++other) {
-                        pivot = hn::Add(pivot, matrix[other]);
-                    }
-                    const Vector inverse = hn::Div(all(1.0), pivot);
-                    matrix.set(neighbours.size() + node, inverse);
-                    b.set(node, hn::Mul(own, inverse));
-                    for (; entry < end; ++entry) {
-                        const Vector share = hn::Mul(matrix[entry], inverse);
-                        const Index neighbour = neighbours[entry];
-                        matrix.set(entry, share);
-                        matrix.add_product(neighbours.size() + neighbour, share, ground);
-                        b.add_product(neighbour, share, own);
-                        for (std::size_t other = entry + 1; other < end; ++other) {
-                            matrix.add_product(targets[pair++], share, matrix[other]);
-                        }
-                    }
-                }
+                repeat(run, task);
             }
         }
     }
 
-    void substitute_forward(const Schedule::Stage& stage, Lanes b) const {
-        const std::span<const Index> neighbours{schedule_->neighbours};
-        std::size_t column = stage.first_node;
-        std::size_t entry = stage.first_entry;
+    HWY_NOINLINE void substitute_forward(const Schedule::Stage& stage, Lanes b) const {
+        Forward task{at(stage.first_node, stage.first_entry, b)};
         for (const Schedule::Run run : stage.runs) {
-            for (const std::size_t last = column + run.count; column < last; ++column) {
-                const Index node = schedule_->nodes[column];
-                const Vector own = b[node];
-                b.set(node, hn::Mul(own, matrix_[neighbours.size() + node]));
-                for (const std::size_t end = entry + run.degree; entry < end; ++entry) {
-                    b.add_product(neighbours[entry], matrix_[entry], own);
-                }
-            }
+            repeat(run, task);
         }
     }
 
-    void substitute_back(const Schedule::Stage& stage, Lanes x) const {
-        const std::span<const Index> nodes{schedule_->nodes};
-        const std::span<const Index> neighbours{schedule_->neighbours};
-        const Matrix matrix = matrix_;
-        std::size_t column = stage.last_node;
-        std::size_t entry = stage.last_entry;
+    HWY_NOINLINE void substitute_back(const Schedule::Stage& stage, Lanes x) const {
+        Back task{at(stage.last_node, stage.last_entry, x)};
         for (const Schedule::Run run : std::views::reverse(stage.runs)) {
-            for (const std::size_t first = column - run.count; column > first;) {
-                const Index node = nodes[--column];
-                Vector sum = x[node];
-                for (const std::size_t start = entry - run.degree; entry > start;) {
-                    --entry;
-                    sum = hn::MulAdd(matrix[entry], x[neighbours[entry]], sum);
-                }
-                x.set(node, sum);
-            }
+            repeat(run, task);
         }
     }
 
 private:
-    const Schedule* schedule_;
+    /// A place in the schedule. It is a local value, so that it stays in registers.
+    struct Cursor {
+        std::span<const Index> nodes, neighbours;
+        Matrix matrix;
+        Lanes b;
+        std::size_t column, entry;
+    };
+
+    struct Eliminate : Cursor {
+        std::vector<Index>::const_iterator target;
+
+        template <class Degree>
+        HWY_INLINE void operator()(Degree degree) {
+            auto& [nodes, neighbours, matrix, b, column, entry] = static_cast<Cursor&>(*this);
+            const Index node = nodes[column++];
+            const Vector ground = matrix[neighbours.size() + node];
+            const Vector own = b[node];
+            Vector pivot = ground;
+            for (std::size_t a = 0; a < degree; ++a) {
+                pivot = hn::Add(pivot, matrix[entry + a]);
+            }
+            const Vector inverse = hn::Div(all(1.0), pivot);
+            matrix.set(neighbours.size() + node, inverse);
+            b.set(node, hn::Mul(own, inverse));
+            for (std::size_t a = 0; a < degree; ++a) {
+                const Vector share = hn::Mul(matrix[entry + a], inverse);
+                const Index neighbour = neighbours[entry + a];
+                matrix.set(entry + a, share);
+                matrix.add_product(neighbours.size() + neighbour, share, ground);
+                b.add_product(neighbour, share, own);
+                for (std::size_t other = a + 1; other < degree; ++other) {
+                    matrix.add_product(*target++, share, matrix[entry + other]);
+                }
+            }
+            entry += degree;
+        }
+    };
+
+    struct Forward : Cursor {
+        template <class Degree>
+        HWY_INLINE void operator()(Degree degree) {
+            auto& [nodes, neighbours, matrix, b, column, entry] = static_cast<Cursor&>(*this);
+            const Index node = nodes[column++];
+            const Vector own = b[node];
+            b.set(node, hn::Mul(own, matrix[neighbours.size() + node]));
+            for (std::size_t a = 0; a < degree; ++a) {
+                b.add_product(neighbours[entry + a], matrix[entry + a], own);
+            }
+            entry += degree;
+        }
+    };
+
+    struct Back : Cursor {
+        template <class Degree>
+        HWY_INLINE void operator()(Degree degree) {
+            auto& [nodes, neighbours, matrix, x, column, entry] = static_cast<Cursor&>(*this);
+            const Index node = nodes[--column];
+            entry -= degree;
+            Vector sum = x[node];
+            for (std::size_t a = degree; a-- > 0;) {
+                sum = hn::MulAdd(matrix[entry + a], x[neighbours[entry + a]], sum);
+            }
+            x.set(node, sum);
+        }
+    };
+
+    [[nodiscard]] Cursor at(std::size_t column, std::size_t entry, Lanes b) const {
+        return {schedule_->nodes, schedule_->neighbours, matrix_, b, column, entry};
+    }
+
+const Schedule* schedule_;
     Matrix matrix_;
 };
 

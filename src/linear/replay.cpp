@@ -10,7 +10,6 @@
 #include <array>
 #include <numeric>
 #include <ranges>
-#include <type_traits>
 #include <utility>
 
 // Highway compiles this file once per instruction set, by including it again. Nothing here is
@@ -19,34 +18,15 @@
 #define HWY_TARGET_INCLUDE "linear/replay.cpp"  // NOLINT(cppcoreguidelines-macro-usage)
 #include <hwy/foreach_target.h>
 
-// This must follow foreach_target.h.
+// These must follow foreach_target.h.
 #include <hwy/highway.h>
+
+#include "linear/repeat-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 
 namespace headrace::detail::HWY_NAMESPACE {
 namespace {
-
-template <std::size_t Degree>
-using Fixed = std::integral_constant<std::size_t, Degree>;
-
-/// Calls `step(degree)` for each node of a run, with the usual degrees as compile-time constants.
-template <class Step>
-[[gnu::always_inline]] inline void repeat(Schedule::Run run, const Step& step) {
-    const auto loop = [&](auto degree) {
-        for (Index left = run.count; left > 0; --left) {
-            step(degree);
-        }
-    };
-    switch (run.degree) {
-        case 1: loop(Fixed<1>{}); break;
-        case 2: loop(Fixed<2>{}); break;
-        case 3: loop(Fixed<3>{}); break;
-        case 4: loop(Fixed<4>{}); break;
-        case 5: loop(Fixed<5>{}); break;
-        default: loop(std::size_t{run.degree});
-    }
-}
 
 /// A few values stay in registers while the array around them is written to.
 template <std::size_t Degree>

@@ -190,23 +190,37 @@ template <class Law, class Read, Slope Kind>
 struct Linearise {
     static void run(const LanePlan& plan, const PipeCoefficients& pipes, LaneArrays& arrays) {
         constexpr bool wakes_idle = Kind == Slope::tangent;
-        const Law law;
+        const Law law{pipes};
+        const Lanes raised{arrays.raised};
         const Lanes demand{arrays.at_node};
         const Lanes loss{arrays.at_link};
         const Lanes head{arrays.head};
         const Lanes flows{arrays.flow};
         Misses misses{all(0.0), all(0.0), all(0.0), Lanes{arrays.conductance},
                       Lanes{arrays.base_flow}};
+        std::size_t pipe = 0;
         auto member = plan.members.begin();
+        for (const LanePlan::Conductor& conductor : plan.plain) {
+            const Vector flow = flows[conductor.edge];
+            const Vector typical = Read{conductor.link}(pipes.first_flow);
+            raised.set(pipe++, Law::base(pipes, Read{conductor.link}, rate_of<wakes_idle>(flow, typical)));
+            for (const auto end = member + conductor.member_count; member != end; ++member) {
+                const Vector own = hn::Add(flow, demand[member->node]);
+                raised.set(pipe++, Law::base(pipes, Read{member->link}, rate_of<wakes_idle>(own, typical)));
+            }
+        }
+        law.raise_all(std::span{arrays.raised}.first(pipe * vector_width()));
+        pipe = 0;
+        member = plan.members.begin();
         for (const LanePlan::Conductor conductor : plan.plain) {
             const Vector flow = flows[conductor.edge];
             const Vector typical = Read{conductor.link}(pipes.first_flow);
             SeriesLoss series{all(0.0), all(0.0), all(0.0), all(0.0)};
-            series.add(law, pipes, Read{conductor.link}, flow, rate_of<wakes_idle>(flow, typical));
+            series.add(law, pipes, Read{conductor.link}, flow, rate_of<wakes_idle>(flow, typical), raised[pipe++]);
             for (const auto end = member + conductor.member_count; member != end; ++member) {
                 const Vector own = hn::Add(flow, demand[member->node]);
                 loss.set(member->link, series.add(law, pipes, Read{member->link}, own,
-                                                  rate_of<wakes_idle>(own, typical)));
+                                                  rate_of<wakes_idle>(own, typical), raised[pipe++]));
                 misses.total_flow = hn::Add(misses.total_flow, hn::Abs(own));
             }
             const Vector drop = hn::Sub(head[conductor.from], head[conductor.to]);
@@ -236,7 +250,8 @@ template <class Law, class Read>
 struct Spread {
     static void run(const LanePlan& plan, const PipeCoefficients& pipes, LaneArrays& arrays,
                     double* mass_residual) {
-        const Law law;
+        const Law law{pipes};
+        const Lanes raised{arrays.raised};
         const Lanes at_node{arrays.at_node};
         const Lanes at_link{arrays.at_link};
         const Lanes head{arrays.head};
@@ -256,13 +271,19 @@ struct Spread {
                 skeleton.links[edge],
                 is_chain ? hn::Mul(all(skeleton.chain_direction[edge]), flows[edge]) : flows[edge]);
         }
+        std::size_t pipe = 0;
+        for (; pipe < plan.branches.size() && plan.branches[pipe].chain == no_index; ++pipe) {
+            const LanePlan::Branch& branch = plan.branches[pipe];
+            raised.set(pipe, Law::base(pipes, Read{branch.link}, hn::Abs(at_node[branch.node])));
+        }
+        law.raise_all(std::span{arrays.raised}.first(pipe * vector_width()));
         SeriesLoss forest{all(0.0), all(0.0), all(0.0), all(0.0)};
         for (const LanePlan::Branch branch : std::views::reverse(plan.branches)) {
             const bool is_in_forest = branch.chain == no_index;
             const Vector flow = is_in_forest ? at_node[branch.node]
                                              : hn::Add(flows[branch.chain], at_node[branch.node]);
             const Vector loss = is_in_forest
-                                    ? forest.add(law, pipes, Read{branch.link}, flow, hn::Abs(flow))
+                                    ? forest.add(law, pipes, Read{branch.link}, flow, hn::Abs(flow), raised[--pipe])
                                     : at_link[branch.link];
             at_node.set(branch.node, hn::Sub(at_node[branch.parent], loss));
             at_link.set(branch.link, hn::Mul(all(branch.direction), flow));
@@ -503,6 +524,7 @@ std::string_view instruction_set() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH
 LaneArrays::LaneArrays(const LanePlan& plan)
     : at_node(lane_count() * (plan.skeleton->nodes.size() + plan.branches.size())),
       at_link(lane_count() * plan.skeleton->places.size()),
+      raised(at_link),
       head(lane_count() * plan.skeleton->nodes.size()),
       inflow(head),
       flow(lane_count() * plan.skeleton->links.size()),

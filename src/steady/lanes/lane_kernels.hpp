@@ -31,6 +31,7 @@ struct LaneArrays {
     PipeCoefficients own_pipes;
     AlignedDoubles at_node;  ///< the demand there and on its branches (m³/s); at the end, the head
     AlignedDoubles at_link;  ///< a member's loss (m); at the end, every link's flow
+    AlignedDoubles raised;   ///< scratch, for the powers in the pipes' laws
     AlignedDoubles head, inflow;  ///< by node of the core; inflow becomes the head change
     /// By edge, as in LinkArrays. Until a step begins, the last two hold the residual and the
     /// slope.

@@ -34,6 +34,7 @@ Terms fit(const Function& function, double reach = 0.5) {
 
 FittedPower fit_power(double exponent) {
     FittedPower power{exponent, fit([=](double u) { return std::pow(1.5 + u, exponent); })};
+    power.exp2 = fit<decltype(power.exp2)>([](double u) { return std::exp2(u); });
     for (std::size_t digit = 0; digit < power.by_ones.size(); ++digit) {
         const auto value = static_cast<double>(digit);
         // The tables cover the 256 exponents around the bias, which is 0x3FF.
@@ -52,7 +53,7 @@ FittedPower fit_power(double exponent) {
 }  // namespace
 
 const FittedFunctions& fitted_functions() {
-    static const FittedFunctions fits{fit([](double u) { return std::exp2(u); }),
+    static const FittedFunctions fits{
                                       fit([](double u) { return std::log(1.5 + u); }),
                                       fit_power(hazen_williams_exponent - 1.0), fit_power(-0.9)};
     return fits;

@@ -17,16 +17,42 @@ HWY_BEFORE_NAMESPACE();
 namespace headrace::detail::HWY_NAMESPACE {
 namespace {
 
+/// Leaves the links' powers in `slope`, and the members' in `loss`.
+template <class Law, bool FloorsSlope>
+void raise_rates(const Law& law, const PipeCoefficients& pipes, LinkArrays& links) {
+    BranchArrays& branches = links.branches;
+    const std::span<const Index> starts = branches.slice_starts;
+    for (std::size_t at = 0; at < links.flow.size(); at += hn::Lanes(Tag{})) {
+        const Vector flow = load(links.flow, at);
+        const Vector typical = load(pipes.first_flow, at);
+        store(Law::base(pipes, Consecutive{at}, rate_of<FloorsSlope>(flow, typical)), links.slope,
+              at);
+        if (const std::size_t slice = at / widest_vector; slice + 1 < starts.size()) {
+            for (std::size_t slot = starts[slice] + at % widest_vector; slot < starts[slice + 1];
+                 slot += widest_vector) {
+                const Vector own = hn::Add(flow, load(branches.demand, slot));
+                store(Law::base(branches.pipes, Consecutive{slot},
+                                rate_of<FloorsSlope>(own, typical)),
+                      branches.loss, slot);
+            }
+        }
+    }
+    law.raise_all(links.slope);
+    law.raise_all(std::span{branches.loss}.subspan(starts.empty() ? 0 : starts.front()));
+}
+
 template <class Law, bool FloorsSlope>
 void evaluate_links(const PipeCoefficients& pipes, Slope slope, LinkArrays& links) {
-    const Law law;
+    const Law law{pipes};
+    raise_rates<Law, FloorsSlope>(law, pipes, links);
     BranchArrays& branches = links.branches;
     Vector member_flow = all(0.0);
     for (std::size_t at = 0; at < links.flow.size(); at += hn::Lanes(Tag{})) {
         const Vector flow = load(links.flow, at);
         const Vector typical = load(pipes.first_flow, at);
         SeriesLoss series{all(0.0), all(0.0), all(0.0), all(0.0)};
-        series.add(law, pipes, Consecutive{at}, flow, rate_of<FloorsSlope>(flow, typical));
+        series.add(law, pipes, Consecutive{at}, flow, rate_of<FloorsSlope>(flow, typical),
+                   load(links.slope, at));
         if (const std::size_t slice = at / widest_vector;
             slice + 1 < branches.slice_starts.size()) {
             Vector carried = all(0.0);
@@ -35,7 +61,7 @@ void evaluate_links(const PipeCoefficients& pipes, Slope slope, LinkArrays& link
                 const Vector own = hn::Add(flow, load(branches.demand, slot));
                 const Vector directed = hn::Mul(own, load(branches.direction, slot));
                 store(series.add(law, branches.pipes, Consecutive{slot}, own,
-                                 rate_of<FloorsSlope>(own, typical)),
+                                 rate_of<FloorsSlope>(own, typical), load(branches.loss, slot)),
                       branches.loss, slot);
                 store(directed, branches.flow, slot);
                 carried = hn::Add(carried, hn::Abs(directed));
@@ -59,13 +85,20 @@ void evaluate_all(const PipeCoefficients& pipes, Slope slope, LinkArrays& links)
 
 template <class Law>
 bool evaluate_forest_by(BranchArrays& branches) {
-    const Law law;
+    const Law law{branches.pipes};
+    const std::size_t end = branches.slice_starts.front();
+    for (std::size_t slot = 0; slot < end; slot += hn::Lanes(Tag{})) {
+        store(Law::base(branches.pipes, Consecutive{slot}, hn::Abs(load(branches.demand, slot))),
+              branches.loss, slot);
+    }
+    law.raise_all(std::span{branches.loss}.first(end));
     SeriesLoss sum{all(0.0), all(0.0), all(0.0), all(0.0)};
-    for (std::size_t slot = 0; slot < branches.slice_starts.front(); slot += hn::Lanes(Tag{})) {
+    for (std::size_t slot = 0; slot < end; slot += hn::Lanes(Tag{})) {
         const Vector flow = load(branches.demand, slot);
-        store(sum.add(law, branches.pipes, Consecutive{slot}, flow, hn::Abs(flow)), branches.loss,
-              slot);
-        store(hn::Mul(flow, load(branches.direction, slot)), branches.flow, slot);
+        store(sum.add(law, branches.pipes, Consecutive{slot}, flow, hn::Abs(flow),
+                      load(branches.loss, slot)),
+              branches.loss, slot);
+store(hn::Mul(flow, load(branches.direction, slot)), branches.flow, slot);
     }
     return std::isfinite(hn::GetLane(hn::SumOfLanes(Tag{}, sum.size)));
 }

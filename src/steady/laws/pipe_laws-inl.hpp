@@ -9,10 +9,9 @@
 
 #include <numbers>
 
-#include "core/vectors-inl.hpp"
 #include "headrace/elements/pipe_laws.hpp"
 #include "headrace/steady/detail/laws/kernels.hpp"
-#include "steady/laws/fitted_functions.hpp"
+#include "steady/laws/powers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 
@@ -25,112 +24,59 @@ struct Consecutive {
     HWY_INLINE Vector operator()(const AlignedDoubles& values) const { return load(values, at); }
 };
 
-/// By Estrin's scheme, whose short chains of dependent operations keep the processor busy.
-HWY_INLINE Vector polynomial(const Polynomial& c, Vector x) {
-    const Vector x2 = hn::Mul(x, x);
-    const Vector x4 = hn::Mul(x2, x2);
-    const Vector low =
-        hn::MulAdd(x2, hn::MulAdd(x, all(c[3]), all(c[2])), hn::MulAdd(x, all(c[1]), all(c[0])));
-    const Vector middle =
-        hn::MulAdd(x2, hn::MulAdd(x, all(c[7]), all(c[6])), hn::MulAdd(x, all(c[5]), all(c[4])));
-    const Vector high =
-        hn::MulAdd(x2, hn::MulAdd(x, all(c[11]), all(c[10])), hn::MulAdd(x, all(c[9]), all(c[8])));
-    return hn::MulAdd(x4, hn::MulAdd(x4, high, middle), low);
-}
-
-using Bits = hn::RebindToUnsigned<Tag>;
-
-/// For a positive x = 2^e (1.5 + u), with u from -0.5 to 0.5: e.
-HWY_INLINE Vector binary_exponent(Vector x) {
-    constexpr double two_to_52 = 0x1p52;
-    const Vector field = hn::BitCast(Tag{}, hn::ShiftRight<52>(hn::BitCast(Bits{}, x)));
-    return hn::Sub(hn::Or(field, all(two_to_52)), all(two_to_52 + 1023.0));
-}
-
-/// And u.
-HWY_INLINE Vector centred_mantissa(Vector x) {
-    const Vector field = hn::And(x, hn::BitCast(Tag{}, hn::Set(Bits{}, (1ULL << 52U) - 1)));
-    return hn::Sub(hn::Or(field, all(1.0)), all(1.5));
-}
-
-HWY_INLINE Vector natural_log(const FittedFunctions& fits, Vector x) {
-    return hn::MulAdd(binary_exponent(x), all(std::numbers::ln2),
-                      polynomial(fits.log, centred_mantissa(x)));
-}
-
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-
-/// By the hexadecimal digit of x that starts at this bit.
-template <int Bit>
-HWY_INLINE Vector look_up(const FittedPower::Table& table, Vector x) {
-    return Vector{_mm512_permutex2var_pd(hn::LoadU(Tag{}, table.data()).raw,
-                                         hn::ShiftRight<Bit>(hn::BitCast(Bits{}, x)).raw,
-                                         hn::LoadU(Tag{}, &table[8]).raw)};
-}
-
-/// x^a for x from 1e-38, and constant beyond 1e38.
-HWY_INLINE Vector power(const FittedFunctions& /*fits*/, const FittedPower& fit, Vector x) {
-    x = hn::Min(x, all(1e38));
-    const Vector mantissa{
-        _mm512_maskz_getmant_pd(0xFF, x.raw, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero)};
-    const Vector u = hn::MulSub(mantissa, look_up<48>(fit.inverse_middle, x), all(1.0));
-    const Vector u2 = hn::Mul(u, u);
-    const auto& c = fit.near_one;
-    const Vector high =
-        hn::MulAdd(u2, hn::MulAdd(u, all(c[5]), all(c[4])), hn::MulAdd(u, all(c[3]), all(c[2])));
-    const Vector scale =
-        hn::Mul(hn::Mul(look_up<56>(fit.by_sixteens, x), look_up<52>(fit.by_ones, x)),
-                look_up<48>(fit.by_interval, x));
-    return hn::Mul(scale, hn::MulAdd(u2, high, hn::MulAdd(u, all(c[1]), all(c[0]))));
-}
-
-#else
-
-/// x^a = 2^(a e) (1.5 + u)^a for x > 0 and |a| <= 1. The two factors are independent, so this takes
-/// a third of the time of exp(a log x).
-HWY_INLINE Vector power(const FittedFunctions& fits, const FittedPower& fit, Vector x) {
-    constexpr double rounder = 0x1.8p52 + 1023.0;  // leaves the biased whole part in the low bits
-    const Vector scaled = hn::Mul(all(fit.exponent), binary_exponent(x));
-    const Vector rounded = hn::Add(scaled, all(rounder));
-    const Vector whole = hn::BitCast(Tag{}, hn::ShiftLeft<52>(hn::BitCast(Bits{}, rounded)));
-    const Vector fraction = polynomial(fits.exp2, hn::Sub(scaled, hn::Sub(rounded, all(rounder))));
-    return hn::Mul(hn::Mul(whole, polynomial(fit.mantissa, centred_mantissa(x))), fraction);
-}
-
-#endif
-
 /// h/Q of a pipe's friction, and by how much dh/dQ exceeds it.
 struct Friction {
     Member secant, curvature;  // NOLINT(*-ref-data-members)
 };
 
-struct PowerFriction {
-    FittedFunctions fits = fitted_functions();
+// A law is evaluated in three passes over the pipes: base(), raise_all() of all the bases, and the law
+// itself with the result. In one pass, the processor would wait on each pipe's chain of operations.
+
+class PowerFriction {
+public:
+    explicit PowerFriction(const PipeCoefficients& pipes) : excess_(pipes.exponent - 1.0) {}
 
     template <class Read>
-    HWY_INLINE void operator()(const PipeCoefficients& pipes, Read read, Vector size,
-                               Friction& friction) const {
-        friction.secant = hn::Mul(
-            read(pipes.resistance),
-            pipes.exponent == 2.0 ? size
-                                  : power(fits, fits.hazen_williams, hn::Max(size, all(1e-38))));
-        friction.curvature = hn::Mul(all(pipes.exponent - 1.0), friction.secant);
+    HWY_INLINE static Vector base(const PipeCoefficients& /*pipes*/, Read /*read*/, Vector size) {
+        return hn::Max(size, all(1e-38));
     }
+
+    void raise_all(std::span<double> bases) const {
+        if (excess_ != 1.0) {
+            raise(fitted_functions().hazen_williams, bases);
+        }
+    }
+
+    template <class Read>
+    HWY_INLINE void operator()(const PipeCoefficients& pipes, Read read, Vector /*size*/,
+                               Vector raised, Friction& friction) const {
+        friction.secant = hn::Mul(read(pipes.resistance), raised);
+        friction.curvature = hn::Mul(all(excess_), friction.secant);
+    }
+
+private:
+    double excess_;  // of the exponent over 1
 };
 
 /// The vector form of DarcyWeisbach::head_loss.
-struct DarcyFriction {
-    FittedFunctions fits = fitted_functions();
+class DarcyFriction {
+public:
+    explicit DarcyFriction(const PipeCoefficients& /*pipes*/) {}
 
     template <class Read>
-    HWY_INLINE void operator()(const PipeCoefficients& pipes, Read read, Vector size,
+    HWY_INLINE static Vector base(const PipeCoefficients& pipes, Read read, Vector size) {
+        return hn::Max(hn::Mul(size, read(pipes.reynolds_per_flow)), all(turbulent_limit));
+    }
+
+    static void raise_all(std::span<double> bases) { raise(fitted_functions().viscous, bases); }
+
+    template <class Read>
+    HWY_INLINE void operator()(const PipeCoefficients& pipes, Read read, Vector size, Vector raised,
                                Friction& friction) const {
         const Vector reynolds = hn::Mul(size, read(pipes.reynolds_per_flow));
-
-        const Vector viscous =
-            hn::Mul(all(5.74), power(fits, fits.viscous, hn::Max(reynolds, all(turbulent_limit))));
-        const Vector argument = hn::Add(read(pipes.wall), viscous);
-        const Vector logarithm = natural_log(fits, argument);
+        const Vector viscous = hn::Mul(all(5.74), raised);
+const Vector argument = hn::Add(read(pipes.wall), viscous);
+        const Vector logarithm = natural_log(log_, argument);
         const Vector inverse = hn::Div(all(1.0), hn::Mul(argument, logarithm));
         const Vector root = hn::Mul(hn::Mul(all(0.5 * std::numbers::ln10), argument), inverse);
         const Vector turbulent = hn::Mul(root, root);
@@ -157,6 +103,9 @@ struct DarcyFriction {
         friction.secant = hn::IfThenElse(is_laminar, read(pipes.laminar), hn::Mul(scale, factor));
         friction.curvature = hn::IfThenZeroElse(is_laminar, hn::Mul(scale, hn::Add(factor, trend)));
     }
+
+private:
+    Polynomial log_ = fitted_functions().log;
 };
 
 HWY_INLINE hn::Vec<Bits> bits_of(Vector x) { return hn::BitCast(Bits{}, x); }
@@ -184,9 +133,9 @@ struct SeriesLoss {
     /// Returns the pipe's loss. Its slope is taken at `rate`.
     template <class Law, class Read>
     HWY_INLINE Vector add(const Law& law, const PipeCoefficients& pipes, Read read, Vector flow,
-                          Vector rate) {
+                          Vector rate, Vector raised) {
         Friction friction{all(0.0), all(0.0)};
-        law(pipes, read, rate, friction);
+        law(pipes, read, rate, raised, friction);
         const Vector minor = hn::Mul(read(pipes.minor), rate);
         const Vector own_secant = hn::Add(friction.secant, hn::Add(minor, read(pipes.linear)));
         const Vector own_loss = hn::Mul(own_secant, flow);
