@@ -133,7 +133,7 @@ headrace_add_library(headrace headrace
   simulate/run_log.cpp
   simulate/run_sensitivity.cpp
   simulate/run_tape.cpp
-  simulate/supply_account.cpp
+  simulate/stiff_tanks.cpp simulate/supply_account.cpp
   simulate/tank_coupling.cpp
   simulate/time_loop.cpp
   steady/co_tree.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "simulate/strict_runs.hpp"
 #include "simulate/time_loop.hpp"
 #include "surge/surge_loop.hpp"
 #include "surge/surge_start.hpp"
@@ -25,13 +26,6 @@ void apply_as_edits(const Scenario& scenario, const Apply& apply, const GetNetwo
              ++position) {
             apply(SetDemand{node, factors[node.index] * demands()[position].base, position});
         }
-    }
-}
-
-void throw_if_failed(bool converged, const std::vector<Diagnostic>& diagnostics) {
-    if (!converged) {
-        throw Error(
-            {*std::ranges::find(diagnostics, Problem::not_converged, &Diagnostic::problem)});
     }
 }
 
@@ -76,7 +70,7 @@ ExtendedPeriod& ExtendedWorker::prepare(const Scenario& scenario) {
         simulation_ = ExtendedPeriod{network_, options_};  // the last scenario has replaced it
     }
     simulation_.loop_->leave_scenario();
-    simulation_.restore(start_);
+    simulation_.loop_->rewind(start_);
     edits_.clear();
     apply_as_edits(
         scenario, [this](const Edit& edit) { simulation_.apply(edits_.emplace_back(edit)); },
@@ -93,7 +87,7 @@ ExtendedPeriod& ExtendedWorker::prepare(const Scenario& scenario) {
 
 void ExtendedWorker::check() const {
     require(simulation_.loop_ && simulation_.loop_->is_in_scenario(), replaced);
-    throw_if_failed(simulation_.summary().converged(), simulation_.summary().diagnostics);
+    throw_if_failed<Error>(simulation_.summary());
 }
 
 Transient& TransientWorker::prepare(const Scenario& scenario) {
@@ -115,7 +109,7 @@ Transient& TransientWorker::prepare(const Scenario& scenario) {
 void TransientWorker::check() const {
     if (transient_ && transient_->loop_) {
         require(!scenario_ || transient_->loop_->scenario() == scenario_, replaced);
-        throw_if_failed(transient_->summary().converged(), transient_->summary().diagnostics);
+        throw_if_failed<Error>(transient_->summary());
     }
 }
 

@@ -68,11 +68,18 @@ std::optional<LinkId> edited_pipe(const Model& model, const Edit& edit) {
                : std::nullopt;
 }
 
+std::ptrdiff_t emitter_count(const Scenario& scenario) {
+    return std::ranges::count_if(ScenarioAccess::edits(scenario), [](const Edit& edit) {
+        return std::holds_alternative<SetEmitter>(edit);
+    });
+}
+
 }  // namespace
 
-/// Scenarios that change only demands and pipes are tried in SIMD lanes on the skeleton, and those
-/// that also set emitters or shut one pipe in lanes on the whole graph. The rest, and those that
-/// the lanes cannot finish, go to the scalar solver. The route depends on the scenario alone.
+/// Scenarios that change demands and pipes, and set emitters or shut one pipe, are tried in SIMD
+/// lanes: on the skeleton, or on the whole graph for many emitters and for closures at low
+/// pressures. The rest, and those that the lanes cannot finish, go to the scalar solver. The route
+/// depends on the scenario alone.
 class SteadyWorker::Parts {
 public:
     Parts(const Network& network, const SteadyRuns& runs)
@@ -100,8 +107,8 @@ public:
             }
         }
         work_out_demands(scenario, demands_[lane]);
-        Route& route = route_for(scenario);
-        if (!route.lanes || !load_edits(scenario, *route.lanes, lane)) {
+        Route* const route = route_for(scenario);
+        if (route == nullptr || !load_edits(scenario, *route->lanes, lane)) {
             return;
         }
         std::span<const double> demands =
@@ -110,12 +117,13 @@ public:
             !actions.empty()) {
             served_[lane].assign(demands.begin(), demands.end());
             demands = served_[lane];
-            if (!route.lanes->shut(lane, actions[0].link.index, served_[lane])) {
+            if (!route->lanes->shut(lane, actions[0].link.index, served_[lane],
+                                    !demands_[lane].empty())) {
                 return;
             }
         }
-        route.waiting[lane] = demands;
-        routes_[lane] = &route;
+        route->waiting[lane] = demands;
+        routes_[lane] = route;
     }
 
     const State& prepare(const Scenario& scenario) {
@@ -128,7 +136,10 @@ public:
         const StateData& start = StateAccess::data(start_);
         if (route == nullptr || !only_solution_differs_) {
             data = start;
+        } else {
+            take_back_statuses(start, data);
         }
+        had_emitters_ = emitter_count(scenario) > 0;
         only_solution_differs_ = false;
         const bool demands_differ = !demands_[lane].empty();
         if (!demands_differ) {
@@ -141,16 +152,15 @@ public:
                 demands_differ ? data.given_demand : start.requested;
             const LaneSolver::Verdict verdict = route->lanes->take(lane, data);
             if (verdict == LaneSolver::Verdict::solved) {
-                only_solution_differs_ = route == &on_skeleton_;
+                only_solution_differs_ = true;
                 return state_;
             }
             // After a closure, a wrong regime may have left the heads anywhere.
-            if (verdict == LaneSolver::Verdict::failed || route == &on_whole_graph_) {
+            if (verdict == LaneSolver::Verdict::failed || had_emitters_ ||
+                !ScenarioAccess::actions(scenario).empty()) {
                 data.head = start.head;
                 data.flow = start.flow;
-                data.regime = start.regime;
-                data.mode = start.mode;
-                data.emitter = start.emitter;
+                take_back_statuses(start, data);
             }
         }
         solve_alone(scenario);
@@ -164,22 +174,38 @@ private:
         ByLane<std::span<const double>> waiting{};  // the demands of those yet to be solved
     };
 
-    Route& route_for(const Scenario& scenario) {
+    void take_back_statuses(const StateData& start, StateData& data) const {
+        data.regime = start.regime;
+        data.mode = start.mode;
+        data.has_undetermined = start.has_undetermined;
+        if (had_emitters_) {
+            data.emitter = start.emitter;
+        }
+    }
+
+    /// Null for the scalar solver.
+    Route* route_for(const Scenario& scenario) {
+        constexpr std::ptrdiff_t most_taps_on_skeleton = 8;
         const std::span<const Action> actions = ScenarioAccess::actions(scenario);
-        const bool sets_emitter = std::ranges::any_of(
-            ScenarioAccess::edits(scenario),
-            [](const Edit& edit) { return std::holds_alternative<SetEmitter>(edit); });
+        const std::ptrdiff_t emitters = emitter_count(scenario);
         const auto* mode =
             actions.size() == 1 ? std::get_if<LinkMode>(&actions[0].change) : nullptr;
-        const bool shuts = mode != nullptr && *mode == LinkMode::closed && !sets_emitter;
+        const bool shuts = mode != nullptr && *mode == LinkMode::closed && emitters == 0;
         if (!actions.empty() && !shuts) {
-            return alone_;
+            return nullptr;
         }
-        Route& route = shuts || sets_emitter ? on_whole_graph_ : on_skeleton_;
+        Route* const route =
+            made(emitters > most_taps_on_skeleton ? on_whole_graph_ : on_skeleton_);
+        return shuts && route != nullptr && route->lanes->has_low_pressures()
+                   ? made(on_whole_graph_)
+                   : route;
+    }
+
+    Route* made(Route& route) {
         if (!std::exchange(route.is_made, true)) {
             route.lanes = LaneSolver::make(network_, options_, start_, &route == &on_whole_graph_);
         }
-        return route;
+        return route.lanes ? &route : nullptr;
     }
 
     /// Leaves `demands` empty if they are those of the start.
@@ -290,14 +316,15 @@ private:
     std::vector<Edit> undo_;  // of the solver's edits
     State start_;
     State state_;
-    bool only_solution_differs_ = false;  // between those two
+    bool only_solution_differs_ = false;  // between those two, with the statuses
+    bool had_emitters_ = false;           // the last scenario
 
     Network with_demands_;
     DemandTable table_;
     std::vector<Edit> demand_undo_;
 
     std::size_t width_ = lane_count();
-    Route on_skeleton_, on_whole_graph_, alone_;
+    Route on_skeleton_, on_whole_graph_;
     std::vector<Pipe> pipes_;  // by link: scratch
     ByLane<std::vector<double>> demands_;
     ByLane<std::vector<double>> served_;  // the demands, less those that a closure cuts off

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 
+#include "simulate/strict_runs.hpp"
+
 namespace headrace::detail {
 
 SolverOptions survey_tolerances(const Network& network, const SurveyOptions& options) {
-    SolverOptions tight = network.model().options.solver;
-    tight.accuracy = std::min(tight.accuracy, 1e-5);
-    tight.head_tolerance = std::min(tight.head_tolerance, 1e-4);
-    tight.max_iterations = std::max(tight.max_iterations, 200);
-    return options.solver.value_or(tight);
+    return options.solver.value_or(tightened(network.model().options.solver, 1e-5, 1e-4));
 }
 
 State survey_start(const Network& network, const SurveyOptions& options) {
@@ -18,10 +16,7 @@ State survey_start(const Network& network, const SurveyOptions& options) {
                        {.duration = std::max(options.start, network.model().options.time.duration),
                         .solver = survey_tolerances(network, options)}};
     run.run_until(options.start);
-    if (!run.summary().converged()) {
-        throw InputError({*std::ranges::find(run.summary().diagnostics, Problem::not_converged,
-                                             &Diagnostic::problem)});
-    }
+    throw_if_failed<InputError>(run.summary());
     return run.state();
 }
 

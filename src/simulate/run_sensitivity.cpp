@@ -7,6 +7,7 @@
 //     δV' = w + q δt'.                                                                        (2)
 // A step that ends at a given time has δt' = 0, and one of the full hydraulic step δt' = δt. Where
 // it ends because a tank reaches a level, that tank has δV' = 0, so δt' = -w / q.
+// In an implicit step, q depends on Δ as well, and q + Δ dq/dΔ stands for it beside δt and δt'.
 // The adjoint takes the transpose of each of these, from the last step back.
 
 #include "headrace/simulate/run_sensitivity.hpp"
@@ -182,8 +183,36 @@ private:
     void linearise(const Entry& entry) {
         tape.recall(entry, solution_);
         period_ = network_.model().options.time.pattern_period(entry.time);
-        linear_->place(solution_);
+        storage_.clear();
+        growth_.clear();
+        for (const detail::RunTape::TankStep& step : entry.tanks) {
+            storage_.push_back(step.storage);
+            growth_.push_back(step.inflow);
+        }
+        linear_->place(solution_, storage_);
         linear_->factorise();
+        if (entry.is_implicit) {
+            // A longer step lowers the storage s in q = s (H - H₀), as an outflow of -q δΔ / Δ
+            // would.
+            clear_cause();
+            for (std::size_t tank = 0; tank < storage_.size(); ++tank) {
+                const detail::RunTape::TankStep& step = entry.tanks[tank];
+                linear_->cause.outflow[tanks()[tank].node] =
+                    -step.inflow * step.storage / step.area;
+            }
+            linear_->tangent.forward(linear_->cause, linear_->derivatives.heads,
+                                     linear_->derivatives.flows);
+            for (std::size_t tank = 0; tank < storage_.size(); ++tank) {
+                growth_[tank] += entry.length.count() * inflow_change(tank);
+            }
+        }
+    }
+
+    void clear_cause() {
+        detail::Disturbance& cause = linear_->cause;
+        for (auto* values : {&cause.outflow, &cause.given_head, &cause.loss, &cause.given_flow}) {
+            std::ranges::fill(*values, 0.0);
+        }
     }
 
     [[nodiscard]] double factor(std::optional<PatternId> pattern) const {
@@ -223,16 +252,16 @@ private:
 
     void solve_forward(const Entry& entry, const ParameterDirection& direction,
                        const Carried& carried) {
+        clear_cause();
         detail::Disturbance& cause = linear_->cause;
-        for (auto* values : {&cause.outflow, &cause.given_head, &cause.loss, &cause.given_flow}) {
-            std::ranges::fill(*values, 0.0);
-        }
         for (const auto& [parameter, rate] : direction) {
             const detail::Influence found = influence(parameter);
             (cause.*found.kind)[found.index] += rate * found.size;
         }
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
-            cause.given_head[tanks()[tank].node] = carried.volumes[tank] / entry.tanks[tank].area;
+            const double rise = carried.volumes[tank] / entry.tanks[tank].area;
+            cause.given_head[tanks()[tank].node] = rise;
+            cause.outflow[tanks()[tank].node] = -storage_[tank] * rise;
         }
         StateDerivatives& found = linear_->derivatives;
         linear_->tangent.forward(cause, found.heads, found.flows);
@@ -246,25 +275,30 @@ private:
         return topology().to[link.index] == tanks()[tank].node ? 1.0 : -1.0;
     }
 
+    /// By the last forward solve.
+    [[nodiscard]] double inflow_change(std::size_t tank) const {
+        double sum = 0.0;
+        for (const LinkId link : topology().links_at[tanks()[tank].node]) {
+            sum += into(tank, link) * linear_->derivatives.flows[link.index];
+        }
+        return sum;
+    }
+
     /// Equations 1 and 2.
     void carry_forward(const Entry& entry, Carried& carried) const {
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
-            carried.volumes[tank] -= entry.tanks[tank].inflow * carried.time;
-            for (const LinkId link : topology().links_at[tanks()[tank].node]) {
-                carried.volumes[tank] += into(tank, link) * entry.length.count() *
-                                         linear_->derivatives.flows[link.index];
-            }
+            carried.volumes[tank] +=
+                entry.length.count() * inflow_change(tank) - growth_[tank] * carried.time;
         }
         if (entry.end == End::level) {
-            carried.time =
-                -carried.volumes[entry.ending_tank] / entry.tanks[entry.ending_tank].inflow;
+            carried.time = -carried.volumes[entry.ending_tank] / growth_[entry.ending_tank];
         } else if (entry.end == End::clock) {
             carried.time = 0.0;
         }
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
             const detail::RunTape::TankStep& step = entry.tanks[tank];
             carried.volumes[tank] =
-                step.ends_at_limit ? 0.0 : carried.volumes[tank] + step.inflow * carried.time;
+                step.ends_at_limit ? 0.0 : carried.volumes[tank] + growth_[tank] * carried.time;
         }
     }
 
@@ -273,15 +307,15 @@ private:
         double by_end = carried.time;
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
             carried.volumes[tank] = entry.tanks[tank].ends_at_limit ? 0.0 : carried.volumes[tank];
-            by_end += carried.volumes[tank] * entry.tanks[tank].inflow;
+            by_end += carried.volumes[tank] * growth_[tank];
         }
         if (entry.end == End::level) {
-            carried.volumes[entry.ending_tank] -= by_end / entry.tanks[entry.ending_tank].inflow;
+            carried.volumes[entry.ending_tank] -= by_end / growth_[entry.ending_tank];
         }
         carried.time = entry.end == End::length ? by_end : 0.0;
         StateDerivatives& weights = linear_->weights;
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
-            carried.time -= carried.volumes[tank] * entry.tanks[tank].inflow;
+            carried.time -= carried.volumes[tank] * growth_[tank];
             for (const LinkId link : topology().links_at[tanks()[tank].node]) {
                 weights.flows[link.index] +=
                     into(tank, link) * entry.length.count() * carried.volumes[tank];
@@ -290,7 +324,9 @@ private:
         linear_->tangent.adjoint(weights.heads, weights.flows, linear_->effect);
         for (std::size_t tank = 0; tank < entry.tanks.size(); ++tank) {
             carried.volumes[tank] +=
-                linear_->effect.given_head[tanks()[tank].node] / entry.tanks[tank].area;
+                (linear_->effect.given_head[tanks()[tank].node] -
+                 storage_[tank] * linear_->effect.outflow[tanks()[tank].node]) /
+                entry.tanks[tank].area;
         }
     }
 
@@ -298,6 +334,8 @@ private:
     std::unique_ptr<detail::LinearisedNetwork> linear_;  // made when it is first needed
     detail::StateData solution_;                         // where that stands
     std::size_t period_ = 0;                             // of the patterns there
+    std::vector<double> storage_;                        // by tank, in that step
+    std::vector<double> growth_;  // likewise, m³/s: of the volume at its end, with its length
 };
 
 RunSensitivity::RunSensitivity(const Network& network, const std::vector<Seconds>& times,

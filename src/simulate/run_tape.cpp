@@ -2,20 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "headrace/network/detail/elements.hpp"
 #include "headrace/network/detail/topology.hpp"
+#include "simulate/stiff_tanks.hpp"
+#include "simulate/strict_runs.hpp"
+#include "simulate/time_loop.hpp"
 
 namespace headrace::detail {
 namespace {
 
 SimulationOptions for_derivatives(const Network& network, Seconds last, SimulationOptions options) {
     const Options& given = network.model().options;
-    SolverOptions tight = given.solver;
-    tight.accuracy = std::min(tight.accuracy, 1e-6);
-    tight.head_tolerance = std::min(tight.head_tolerance, 1e-5);
-    tight.max_iterations = std::max(tight.max_iterations, 200);
-    options.solver = options.solver.value_or(tight);
+    options.solver = options.solver.value_or(tightened(given.solver, 1e-6, 1e-5));
     options.duration = std::max(options.duration.value_or(given.time.duration), last);
     return options;
 }
@@ -50,50 +50,68 @@ RunTape::RunTape(const Network& network, const std::vector<Seconds>& times,
                 std::ranges::adjacent_find(
                     times, [](Seconds one, Seconds next) { return !(next > one); }) == times.end(),
             "derivatives through time need at least one time; they must rise, from zero on");
-    ExtendedPeriod run{network, for_derivatives(network, times.back(), std::move(options))};
+    TimeLoop loop{network, for_derivatives(network, times.back(), std::move(options))};
+    const Progress& run = loop.progress();
+    StiffTanks stiff{NetworkAccess::topology(network)};
+    std::vector<double> storage(StateAccess::data(run.state).tanks.size());
     Event planned;
+    std::optional<Entry> implicit;  // of the step that was planned last
     for (const Seconds time : times) {
-        run.run_until(time, [&](const Step& step) {
-            if (!entries_.empty()) {
-                end_last(network, step.state, planned);
+        while (loop.step(time)) {
+            if (implicit) {
+                entries_.back().end = End::length;
+                entries_.push_back(*std::exchange(implicit, std::nullopt));
             }
-            add(network, step.state);
-            planned = run.next_event();
-        });
-        const std::vector<Diagnostic>& found = run.summary().diagnostics;
-        if (!run.summary().converged()) {
-            throw InputError(
-                {*std::ranges::find(found, Problem::not_converged, &Diagnostic::problem)});
+            if (!entries_.empty()) {
+                end_last(network, run.state, planned);
+            }
+            entries_.push_back(entry_of(network, run.state, {}));
+            const TankCoupling* coupling = loop.implicit_step();
+            std::ranges::fill(storage, 0.0);
+            if (coupling != nullptr) {
+                std::ranges::copy(coupling->storage(), storage.begin());
+            }
+            if (stiff.add_storage(loop.method(), StateAccess::data(run.state),
+                                  run.next.time - run.state.time(), storage) ||
+                coupling != nullptr) {
+                implicit = entry_of(network, coupling != nullptr ? coupling->solution() : run.state,
+                                    storage);
+                implicit->is_implicit = coupling != nullptr;
+            }
+            planned = run.next;
         }
+        throw_if_failed<InputError>(run.summary);
         marks_.push_back(entries_.size() - 1);
         if (entries_.size() > 1 && entries_[entries_.size() - 2].end == End::length) {
             entries_[entries_.size() - 2].end = End::clock;
         }
     }
-    summary_ = run.summary();
+    summary_ = run.summary;
     if (!NetworkAccess::topology(network).local_stores.empty()) {
         obstacle_ = "it has local storage";
     }
 }
 
-void RunTape::add(const Network& network, const State& state) {
+RunTape::Entry RunTape::entry_of(const Network& network, const State& state,
+                                 std::span<const double> storage) {
     const StateData& data = StateAccess::data(state);
     const Topology& topology = NetworkAccess::topology(network);
     if (statuses_.empty() || statuses_.back().regime != data.regime ||
         statuses_.back().mode != data.mode || statuses_.back().setting != data.setting) {
         statuses_.push_back({data.setting, data.mode, data.regime});
     }
-    Entry& entry = entries_.emplace_back(Entry{.time = data.time,
-                                               .heads = data.head,
-                                               .flows = data.flow,
-                                               .tanks = {},
-                                               .statuses = statuses_.size() - 1,
-                                               .has_undetermined = data.has_undetermined});
+    Entry entry{.time = data.time,
+                .heads = data.head,
+                .flows = data.flow,
+                .tanks = {},
+                .statuses = statuses_.size() - 1,
+                .has_undetermined = data.has_undetermined};
     for (std::size_t tank = 0; tank < data.tanks.size(); ++tank) {
         const TankState& content = data.tanks[tank];
         const TankInfo& info = topology.tanks[tank];
-        entry.tanks.push_back(
-            {content, data.outflow[content.node], info.shape.area(data.head[content.node])});
+        const double own = storage.empty() ? 0.0 : storage[tank];
+        const double head = own > 0.0 ? info.shape.head(content.volume) : data.head[content.node];
+        entry.tanks.push_back({content, data.outflow[content.node], info.shape.area(head), own});
         if (content.full && info.when_full == WhenFull::throttle_inlets) {
             obstacle_ = label(network[NodeId{content.node}]) + " throttles its inlets";
         }
@@ -104,6 +122,7 @@ void RunTape::add(const Network& network, const State& state) {
             obstacle_ = label(network[node]) + " is in a zone whose flows are made to balance";
         }
     }
+    return entry;
 }
 
 void RunTape::end_last(const Network& network, const State& next, const Event& planned) {
@@ -121,7 +140,7 @@ void RunTape::end_last(const Network& network, const State& next, const Event& p
                              (step.inflow < 0.0 && volume <= shape.min_volume() + slack);
         if (miss > slack && !(step.ends_at_limit && (step.content.full || step.content.empty))) {
             obstacle_ = label(network[NodeId{step.content.node}]) +
-                        " is so closely linked that it takes implicit steps";
+                        " takes an implicit step that has no solution";
         }
     }
     if (next.time() < planned.time - time_tolerance) {

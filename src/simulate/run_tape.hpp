@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -21,11 +22,14 @@ public:
 
     struct TankStep {
         TankState content;
-        double inflow = 0.0;         ///< m³/s
-        double area = 0.0;           ///< m²
+        double inflow = 0.0;   ///< m³/s
+        double area = 0.0;     ///< m²
+        double storage = 0.0;  ///< m²/s: the area over the length of an implicit step, or zero
         bool ends_at_limit = false;  ///< so that its volume then depends on nothing
     };
 
+    /// An implicit step has two entries: one of no length for the solution at its start, and one
+    /// for the solution whose flows hold during it.
     struct Entry {
         Seconds time{};
         Seconds length{};  ///< zero for the last
@@ -35,6 +39,7 @@ public:
         std::vector<TankStep> tanks;
         std::size_t statuses = 0;  ///< which of those that are kept
         bool has_undetermined = false;
+        bool is_implicit = false;  ///< in the run, and not only in its derivatives
     };
 
     /// Does the run. Throws an InputError if it fails.
@@ -58,7 +63,8 @@ private:
         std::vector<Regime> regime;
     };
 
-    void add(const Network& network, const State& state);
+    [[nodiscard]] Entry entry_of(const Network& network, const State& state,
+                                 std::span<const double> storage);
     void end_last(const Network& network, const State& next, const Event& planned);
 
     std::vector<Entry> entries_;

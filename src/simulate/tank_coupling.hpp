@@ -35,6 +35,11 @@ public:
     [[nodiscard]] const State* solve_implicit(GradientMethod& method, const State& state,
                                               Seconds step, std::size_t& iterations);
 
+    /// What solve_implicit() has just found, and each tank's area over the step's length in it
+    /// (m²/s; zero for an explicit tank).
+    [[nodiscard]] const State& solution() const { return *trial_; }
+    [[nodiscard]] std::span<const double> storage() const { return scratch_; }
+
     /// The error (m) of the levels after the step that solve_implicit() has just found, roughly.
     [[nodiscard]] double level_error(Seconds step) const;
 

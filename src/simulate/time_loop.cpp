@@ -198,6 +198,7 @@ void TimeLoop::conclude_solve() {
 }
 
 void TimeLoop::plan_step() {
+    is_implicit_ = false;
     run_.rates.measure(method_, run_.state);
     run_.system_demand = rules_.empty() ? 0.0 : method_.system_demand(run_.state);
     if (now() >= times_.duration - time_tolerance) {
@@ -220,6 +221,7 @@ void TimeLoop::plan_implicit() {
         const Seconds step = latest.time - now();
         const State* stable =
             coupling_.solve_implicit(method_, run_.state, step, run_.summary.iterations);
+        is_implicit_ = false;
         if (stable == nullptr) {
             return;
         }
@@ -230,6 +232,7 @@ void TimeLoop::plan_implicit() {
         }
         ++corrections;
         run_.rates.measure(method_, *stable);
+        is_implicit_ = true;
         plan(latest);
         if (run_.next.time == latest.time || run_.next.time == now()) {
             return;
@@ -385,6 +388,9 @@ void TimeLoop::apply(const Action& action) {
 
 void TimeLoop::apply(const Edit& edit) {
     method_.apply(edit, run_.state);
+    if (!std::holds_alternative<SetDemand>(edit)) {
+        origin_.reset();
+    }
     if (const auto* change = std::get_if<SetDiameter>(&edit)) {
         review_.reload(network(), change->link);
     }
@@ -398,7 +404,42 @@ void TimeLoop::restore(const Snapshot& snapshot) {
     if (&snapshot.network_.model() != &network().model()) {
         method_.set_network(snapshot.network_);
         review_ = ResultReview{network()};
+        origin_.reset();
     }
+    resume(snapshot);
+}
+
+void TimeLoop::rewind(const Snapshot& snapshot) {
+    const Model& model = snapshot.network_.model();
+    if (origin_ && &origin_->model() == &model && take_back_demands(model)) {
+        resume(snapshot);
+    } else {
+        restore(snapshot);
+        origin_ = snapshot.network_;
+    }
+}
+
+/// Returns false if a demand was added.
+bool TimeLoop::take_back_demands(const Model& origin) {
+    for (NodeId node; &network().model() != &origin && node.index < origin.nodes.size();
+         ++node.index) {
+        const auto* junction = std::get_if<Junction>(&origin[node].element);
+        const auto edited = [&] {  // an edit may copy the model
+            return std::span{std::get<Junction>(network()[node].element).demands};
+        };
+        if (junction != nullptr && edited().size() != junction->demands.size()) {
+            return false;
+        }
+        for (std::size_t at = 0; junction != nullptr && at < junction->demands.size(); ++at) {
+            if (edited()[at].base != junction->demands[at].base) {
+                method_.apply(SetDemand{node, junction->demands[at].base, at}, run_.state);
+            }
+        }
+    }
+    return true;
+}
+
+void TimeLoop::resume(const Snapshot& snapshot) {
     run_ = *snapshot.progress_;
     if (run_.stage == Stage::solved && run_.next.kind == EventKind::end &&
         run_.next.time == now() && now() < times_.duration - time_tolerance) {

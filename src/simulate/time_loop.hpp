@@ -55,6 +55,9 @@ public:
 
     [[nodiscard]] Snapshot snapshot() const;
     void restore(const Snapshot& snapshot);
+    /// The same, but it keeps its own copy of the model if only demands were edited since the last
+    /// call with this snapshot.
+    void rewind(const Snapshot& snapshot);
     /// From now on, `redo` is called after restoring a snapshot from before now or from elsewhere.
     void enter_scenario(std::function<void()> redo);
     void leave_scenario() { scenario_.reset(); }
@@ -62,12 +65,19 @@ public:
 
     [[nodiscard]] const Network& network() const { return method_.network(); }
     [[nodiscard]] Progress& progress() { return run_; }
+    [[nodiscard]] GradientMethod& method() { return method_; }
+    /// Null unless the step that was planned last is implicit.
+    [[nodiscard]] const TankCoupling* implicit_step() const {
+        return is_implicit_ ? &coupling_ : nullptr;
+    }
 
 private:
     [[nodiscard]] TankTrend trend() const;
     [[nodiscard]] Seconds now() const { return run_.state.time(); }
     [[nodiscard]] bool is_report_time() const;
 
+    [[nodiscard]] bool take_back_demands(const Model& origin);
+    void resume(const Snapshot& snapshot);
     void begin_instant(bool may_report);
     void solve_once();
     void solve_with_pressure_controls();
@@ -93,6 +103,8 @@ private:
     ResultReview review_;
     Progress run_;
     std::shared_ptr<const std::function<void()>> scenario_;
+    std::optional<Network> origin_;  // from which the network differs in its demands at most
+    bool is_implicit_ = false;
 };
 
 }  // namespace headrace::detail

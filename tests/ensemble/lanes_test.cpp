@@ -9,10 +9,14 @@ namespace {
 struct Variation {
     Variation(const Network& network, std::size_t index) {
         Random random{index};
-        const NodeId node{random.below(network.node_count())};
         const LinkId link{random.below(network.link_count())};
-        if (index % 4 == 1 && std::holds_alternative<Junction>(network[node].element)) {
-            emitter = {node, random.chance(0.2) ? 0.0 : random.between(0.0, 1e-3)};
+        // One, a few, and too many for the skeleton.
+        for (std::size_t left = index % 4 == 1 ? 1 + (index / 4) * (index / 4) : 0; left > 0;
+             --left) {
+            if (const NodeId node{random.below(network.node_count())};
+                std::holds_alternative<Junction>(network[node].element)) {
+                emitters.push_back({node, random.chance(0.2) ? 0.0 : random.between(0.0, 1e-3)});
+            }
         }
         if (index % 4 > 1) {
             closure = {link, LinkMode::closed};
@@ -20,7 +24,7 @@ struct Variation {
         factor = index % 4 == 3 ? 1.0 : random.between(0.3, 2.5);
     }
 
-    std::optional<SetEmitter> emitter;
+    std::vector<SetEmitter> emitters;
     std::optional<Action> closure;
     double factor;
 };
@@ -30,9 +34,11 @@ std::vector<std::optional<State>> run_variations(const Network& network, const S
     std::vector<std::optional<State>> states(24);
     const auto describe = [&](Scenario& scenario) {
         const Variation variation{network, scenario.index()};
-        std::ranges::fill(scenario.demand_factors(), variation.factor);
-        if (variation.emitter) {
-            scenario.apply(*variation.emitter);
+        if (variation.factor != 1.0) {
+            std::ranges::fill(scenario.demand_factors(), variation.factor);
+        }
+        for (const SetEmitter& emitter : variation.emitters) {
+            scenario.apply(emitter);
         }
         if (variation.closure) {
             scenario.apply(*variation.closure);
@@ -95,6 +101,41 @@ TEST(LaneEnsembles, AgreeWithSingleSolvesUnderOutflowLawsAndClosures) {
             expect_lanes_to_agree(random_network(seed), is_pressure_driven);
         }
     }
+}
+
+TEST(LaneEnsembles, AgreeWithSingleSolvesOnLongChainsAndTrees) {
+    for (const bool is_pressure_driven : {false, true}) {
+        for (std::uint64_t seed = 0; seed < 4; ++seed) {
+            expect_lanes_to_agree(generate_network({.junctions = 150, .seed = seed}),
+                                  is_pressure_driven);
+        }
+    }
+}
+
+TEST(ExtendedEnsembles, LeaveNoDemandEditToTheNextScenario) {
+    const Network network = read_inp(HEADRACE_SOURCE "/examples/town.inp");
+    const NodeId market = network.node("Market");
+    const auto describe = [&](Scenario& scenario) {
+        if (scenario.index() % 3 < 2) {
+            scenario.demand_factors()[scenario.index() % network.node_count()] = 2.0;
+            scenario.apply(SetDemand{market, 1e-3 * scenario.random().uniform(),
+                                     scenario.index() == 4 ? 1U : 0U});
+        }
+    };
+    const auto evaluate = [&](ExtendedPeriod& run, Scenario& scenario) {
+        if (scenario.index() == 7) {
+            run.apply(SetEmitter{market, 1e-4});
+        }
+        return run.run().balance.from_reservoirs;
+    };
+    const ExtendedRuns runs{{.duration = 6h}};
+    const EnsembleSummary summary = run_ensemble(
+        network, runs, {.count = 10, .threads = 1}, describe, evaluate,
+        [&](std::size_t index, double volume) {
+            run_ensemble(network, runs, {.count = 1, .first = index}, describe, evaluate,
+                         [&](std::size_t, double alone) { EXPECT_EQ(volume, alone) << index; });
+        });
+    EXPECT_EQ(summary.succeeded, 10U);
 }
 
 TEST(LaneEnsembles, LeaveAClosureThatStopsOrTrapsAFlowToTheScalarSolver) {

@@ -21,6 +21,30 @@ TEST(Threads, ShareANetwork) {
     }
 }
 
+TEST(Threads, ChangeNoFireFlow) {
+    const Network network{generate_network({.junctions = 60})};
+    const auto flows_on = [&](unsigned threads) {
+        std::vector<double> flows;
+        for (const FireFlow& fire : fire_flows(network, {.survey = {.threads = threads}})) {
+            flows.push_back(fire.available.value_or(NAN));
+        }
+        return flows;
+    };
+    EXPECT_EQ(flows_on(3), flows_on(1));
+}
+
+TEST(Threads, WriteEveryRowBehindTheRun) {
+    const Network network{generate_network({.junctions = 2500})};
+    const ScratchFolder folder;
+    CsvWriter writer{network, folder / "tables"};
+    std::size_t reports = 0;
+    ExtendedPeriod{network}.run(writer,
+                                [&](const Step& step) { reports += step.is_report_time ? 1 : 0; });
+    writer.finish();
+    const std::string rows = contents_of(folder / "tables" / "links.csv");
+    EXPECT_EQ(std::ranges::count(rows, '\n'), 1 + reports * network.link_count());
+}
+
 TEST(Threads, ChangeNoBitOfATransientAndSurviveACopy) {
     const Network network{generate_network({.junctions = 900})};
     const auto heads_on = [&](unsigned threads) {

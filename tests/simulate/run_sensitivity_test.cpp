@@ -105,6 +105,30 @@ TEST(RunDerivatives, FollowTanksThatFillEmptyAndSpill) {
     }
 }
 
+TEST(RunDerivatives, FollowImplicitSteps) {
+    const Network network = network_of(
+        "[TANKS]|A 0 8 0 9 3|B 0 2 0 9 4|[JUNCTIONS]|J 0 1|[PIPES]|P A J 50 100 100|"
+        "Q J B 80 100 100|[TIMES]|DURATION 6");
+    const RunSummary summary = ExtendedPeriod{network}.run();
+    ASSERT_LT(summary.steps, 40U);
+    for (const RunParameter& parameter :
+         std::vector<RunParameter>{ByRoughness{network.link("Q")}, ByHead{network.node("A")}}) {
+        expect_differences(network, {2h, 4h, 6h}, network.node("B"), network.link("P"), parameter,
+                           1e-3, 0.01);
+    }
+}
+
+/// Explicit steps keep twins level, but would let any difference between them grow.
+TEST(RunDerivatives, OfTwinTanksShareTheWaterAddedToOne) {
+    const Network network = network_of(
+        "[TANKS]|A 0 8 0 9 6|B 0 8 0 9 6|[JUNCTIONS]|J 0 2|[PIPES]|P A J 50 200 100|"
+        "Q B J 50 200 100|[TIMES]|DURATION 12");
+    const StateDerivatives found =
+        RunSensitivity{network, {12h}}.forward(ByHead{network.node("A")})[0];
+    EXPECT_NEAR(found.heads[network.node("A").index], 0.5, 1e-6);
+    EXPECT_NEAR(found.heads[network.node("B").index], 0.5, 1e-6);
+}
+
 TEST(RunDerivatives, SayWhatTheyCannotFollow) {
     const Network town = town_network();
     EXPECT_THAT(error_of([&] { RunSensitivity{town, {2h, 1h}}; }), HasSubstr("must rise"));
@@ -112,12 +136,6 @@ TEST(RunDerivatives, SayWhatTheyCannotFollow) {
                     std::ignore = RunSensitivity{town, {1h}}.forward(BySetting{town.link("Lift")});
                 }),
                 HasSubstr("is commanded during the run"));
-    const Network coupled = network_of(
-        "[TANKS]|A 0 8 0 9 3|B 0 2 0 9 3|[JUNCTIONS]|J 0 0.1|[PIPES]|P A J 50 100 100|"
-        "Q J B 50 100 100|[TIMES]|DURATION 6");
-    EXPECT_THAT(
-        error_of([&] { std::ignore = RunSensitivity{coupled, {6h}}.forward(ByRoughness{}); }),
-        HasSubstr("implicit steps"));
     EXPECT_THAT(error_of([&] {
                     std::ignore =
                         RunSensitivity{with_local_tanks(town, {}), {1h}}.forward(ByRoughness{});

@@ -6,7 +6,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <numbers>
 
 #include "headrace/network/detail/elements.hpp"
 
@@ -85,7 +84,7 @@ double section_of(const Model& model, const Node& node) {
     if (tank == nullptr) {
         return 0.0;
     }
-    double area = std::numbers::pi / 4.0 * tank->diameter * tank->diameter;
+    double area = circle_area(tank->diameter);
     if (tank->volume_curve) {
         const std::vector<Point>& points = model[*tank->volume_curve].points;
         area = (points.back().y - points.front().y) / (points.back().x - points.front().x);

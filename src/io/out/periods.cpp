@@ -1,7 +1,6 @@
 #include "io/out/periods.hpp"
 
 #include <cmath>
-#include <numbers>
 
 #include "headrace/network/detail/elements.hpp"
 
@@ -43,7 +42,7 @@ Periods::Periods(Network network, Layout layout)
     for (LinkId id; id.index < network_.link_count(); ++id.index) {
         const Link& link = network_[id];
         const double diameter = diameter_of(link);
-        const double area = std::numbers::pi / 4.0 * diameter * diameter;
+        const double area = circle_area(diameter);
         LinkScale scale{link.from.index, link.to.index,
                         area > 0.0 ? 1.0 / (area * layout_.units.length) : 0.0,
                         1.0 / layout_.units.length};

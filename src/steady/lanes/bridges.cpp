@@ -6,26 +6,26 @@ namespace headrace::detail {
 
 /// Tarjan's (1974) search, with all sources as one root: an edge is a bridge if nothing in the
 /// subtree below it has another way up.
-Bridges::Bridges(const Topology& core, const Iterate& solution,
+Bridges::Bridges(const Topology& graph, std::span<const Regime> regimes,
                  std::span<const std::uint8_t> is_special)
-    : order_(core.sources), ranges_(core.from.size()) {
+    : order_(graph.sources), ranges_(graph.from.size()) {
     struct Visit {
         Index node, edge;  // by which it was reached
         Index highest;     // the earliest place that its subtree reaches
         Index next_link = 0;
     };
-    std::vector<Index> place(core.fixed_head.size(), no_index);
+    std::vector<Index> place(graph.fixed_head.size(), no_index);
     std::vector<Visit> path;
-    for (const Index source : core.sources) {
+    for (const Index source : graph.sources) {
         place[source] = 0;
         path.push_back({source, no_index, 0});
     }
     while (!path.empty()) {
         Visit& visit = path.back();
-        if (const auto links = core.links_at[visit.node]; visit.next_link < links.size()) {
+        if (const auto links = graph.links_at[visit.node]; visit.next_link < links.size()) {
             const Index edge = links[visit.next_link++].index;
-            const Index other = core.other_end(edge, visit.node);
-            if (edge == visit.edge || solution.regime[edge] == Regime::closed) {
+            const Index other = graph.other_end(edge, visit.node);
+            if (edge == visit.edge || regimes[edge] == Regime::closed) {
                 continue;
             }
             visit.highest = std::min(visit.highest, place[other]);

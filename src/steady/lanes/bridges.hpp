@@ -4,18 +4,19 @@
 #include <span>
 #include <vector>
 
-#include "headrace/steady/detail/reduction/reduced_solver.hpp"
+#include "headrace/network/detail/state_data.hpp"
+#include "headrace/network/detail/topology.hpp"
 
 namespace headrace::detail {
 
-/// What shutting one link of a solved core cuts off from the sources.
+/// What shutting one link of a solved network cuts off from the sources.
 class Bridges {
 public:
-    /// `is_special` marks, by node of the core, where more than plain pipes and demands meet.
-    Bridges(const Topology& core, const Iterate& solution,
+    /// `is_special` marks, by node, where more than plain pipes and demands meet.
+    Bridges(const Topology& graph, std::span<const Regime> regimes,
             std::span<const std::uint8_t> is_special);
 
-    /// The core's nodes, which are none if the edge is in a loop. Nothing if one is special.
+    /// The nodes, which are none if the edge is in a loop. Nothing if one is special.
     [[nodiscard]] std::optional<std::span<const Index>> beyond(Index edge) const;
 
 private:

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <ranges>
 #include <type_traits>
+#include <utility>
 
 // Highway compiles this file once per instruction set, by including it again.
 #undef HWY_TARGET_INCLUDE
@@ -14,136 +15,12 @@
 #include <hwy/highway.h>
 
 #include "steady/lanes/lane_holders-inl.hpp"
-#include "steady/laws/pipe_laws-inl.hpp"
+#include "steady/lanes/lane_outlets-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 
 namespace headrace::detail::HWY_NAMESPACE {
 namespace {
-
-// Later releases of Highway do not call the last two scalable, though their vectors have no size.
-#if HWY_HAVE_SCALABLE || HWY_TARGET == HWY_SVE_256 || HWY_TARGET == HWY_SVE2_128
-
-// There are no arrays of these vectors to transpose, so the values move one by one.
-
-void interleave(const ByLane<std::span<const double>> rows, std::span<double> values) {
-    for (std::size_t item = 0; item < rows[0].size(); ++item) {
-        for (std::size_t lane = 0; lane < vector_width(); ++lane) {
-            values[item * vector_width() + lane] = rows[lane][item];
-        }
-    }
-}
-
-void separate(std::span<double> values, const ByLane<std::span<double>> rows) {
-    for (std::size_t item = 0; item < rows[0].size(); ++item) {
-        for (std::size_t lane = 0; lane < vector_width(); ++lane) {
-            rows[lane][item] = values[item * vector_width() + lane];
-        }
-    }
-}
-
-#else
-
-constexpr std::size_t side = hn::MaxLanes(Tag{});
-
-// NOLINTNEXTLINE(*-avoid-c-arrays): a vector type may lose its attributes in a template
-using Square = Vector[side];
-
-/// By perfect shuffles, each of which rotates the bits of a value's position.
-HWY_INLINE void transpose([[maybe_unused]] Square& rows) {
-#if HWY_TARGET != HWY_SCALAR
-#pragma GCC unroll 3
-    for (std::size_t round = 1; round < side; round *= 2) {
-        Square next;
-#pragma GCC unroll 4
-        for (std::size_t pair = 0; pair < side / 2; ++pair) {
-            next[pair] = hn::ConcatEven(Tag{}, rows[2 * pair + 1], rows[2 * pair]);
-            next[pair + side / 2] = hn::ConcatOdd(Tag{}, rows[2 * pair + 1], rows[2 * pair]);
-        }
-#pragma GCC unroll 8
-        for (std::size_t row = 0; row < side; ++row) {
-            rows[row] = next[row];
-        }
-    }
-#endif
-}
-
-void interleave(const ByLane<std::span<const double>> rows, std::span<double> values) {
-    std::size_t item = 0;
-    for (; item + side <= rows[0].size(); item += side) {
-        Square square;
-#pragma GCC unroll 8
-        for (std::size_t lane = 0; lane < side; ++lane) {
-            square[lane] = hn::LoadU(Tag{}, &rows[lane][item]);
-        }
-        transpose(square);
-#pragma GCC unroll 8
-        for (std::size_t next = 0; next < side; ++next) {
-            Lanes{values}.set(item + next, square[next]);
-        }
-    }
-    for (std::size_t at = item * side; at < values.size(); ++at) {
-        values[at] = rows[at % side][at / side];
-    }
-}
-
-void separate(std::span<double> values, const ByLane<std::span<double>> rows) {
-    std::size_t item = 0;
-    for (; item + side <= rows[0].size(); item += side) {
-        Square square;
-#pragma GCC unroll 8
-        for (std::size_t next = 0; next < side; ++next) {
-            square[next] = Lanes{values}[item + next];
-        }
-        transpose(square);
-#pragma GCC unroll 8
-        for (std::size_t lane = 0; lane < side; ++lane) {
-            hn::StoreU(square[lane], Tag{}, &rows[lane][item]);
-        }
-    }
-    for (std::size_t at = item * side; at < values.size(); ++at) {
-        rows[at % side][at / side] = values[at];
-    }
-}
-
-#endif
-
-template <class Record>
-HWY_INLINE void hand_out(Vector values, ByLane<Record>& records, double Record::* field) {
-    ByLane<double> lanes{};
-    hn::StoreU(values, Tag{}, lanes.data());
-    for (std::size_t lane = 0; lane < vector_width(); ++lane) {
-        records[lane].*field = lanes[lane];
-    }
-}
-
-/// These read one pipe's coefficients.
-struct SharedPipe {
-    Index link;
-
-    HWY_INLINE Vector operator()(const AlignedDoubles& values) const { return all(values[link]); }
-};
-
-struct OwnPipe {
-    Index link;
-
-    HWY_INLINE Vector operator()(const AlignedDoubles& values) const {
-        return load(values, link * vector_width());
-    }
-};
-
-/// Calls `Task<Law, Read>::run(pipes, arguments...)` for the friction law and the coefficients in
-/// use.
-template <template <class, class> class Task, class... Arguments>
-void with_pipes(const LanePlan& plan, LaneArrays& arrays, Arguments... arguments) {
-    const bool shared = arrays.own_pipes.resistance.empty();
-    const auto power =
-        shared ? Task<PowerFriction, SharedPipe>::run : Task<PowerFriction, OwnPipe>::run;
-    const auto darcy =
-        shared ? Task<DarcyFriction, SharedPipe>::run : Task<DarcyFriction, OwnPipe>::run;
-    (plan.pipes.wall.empty() ? power : darcy)(plan, shared ? plan.pipes : arrays.own_pipes, arrays,
-                                              arguments...);
-}
 
 /// Sets `inflow` to minus the demands and the outlets' flows, plus the flows of the given edges.
 template <class Edges>
@@ -168,130 +45,6 @@ HWY_INLINE void start_balance(const LanePlan& plan, LaneArrays& arrays, Lanes ou
     }
 }
 
-/// Keeps each conductor's residual and slope for the next step, and sums up how far off they are.
-struct Misses {
-    HWY_INLINE void add(const LanePlan::Conductor& conductor, Vector flow, Vector residual,
-                        Vector slope) {
-        slopes.set(conductor.edge, slope);
-        residuals.set(conductor.edge, residual);
-        const Vector size = hn::Add(hn::Abs(residual), all(1e-100));
-        worst_head = hn::Max(worst_head, size);
-        // The last term lets a NaN through.
-        flow_error = hn::Add(flow_error, hn::MulAdd(all(conductor.pipe_count),
-                                                    rough_ratio(size, slope), hn::Sub(size, size)));
-        total_flow = hn::Add(total_flow, hn::Abs(flow));
-    }
-
-    Member worst_head, flow_error, total_flow;  // NOLINT(*-ref-data-members)
-    Lanes slopes, residuals;
-};
-
-template <class Law, class Read, Slope Kind>
-struct Linearise {
-    static void run(const LanePlan& plan, const PipeCoefficients& pipes, LaneArrays& arrays) {
-        constexpr bool wakes_idle = Kind == Slope::tangent;
-        const Law law{pipes};
-        const Lanes raised{arrays.raised};
-        const Lanes demand{arrays.at_node};
-        const Lanes loss{arrays.at_link};
-        const Lanes head{arrays.head};
-        const Lanes flows{arrays.flow};
-        Misses misses{all(0.0), all(0.0), all(0.0), Lanes{arrays.conductance},
-                      Lanes{arrays.base_flow}};
-        std::size_t pipe = 0;
-        auto member = plan.members.begin();
-        for (const LanePlan::Conductor& conductor : plan.plain) {
-            const Vector flow = flows[conductor.edge];
-            const Vector typical = Read{conductor.link}(pipes.first_flow);
-            raised.set(pipe++, Law::base(pipes, Read{conductor.link}, rate_of<wakes_idle>(flow, typical)));
-            for (const auto end = member + conductor.member_count; member != end; ++member) {
-                const Vector own = hn::Add(flow, demand[member->node]);
-                raised.set(pipe++, Law::base(pipes, Read{member->link}, rate_of<wakes_idle>(own, typical)));
-            }
-        }
-        law.raise_all(std::span{arrays.raised}.first(pipe * vector_width()));
-        pipe = 0;
-        member = plan.members.begin();
-        for (const LanePlan::Conductor conductor : plan.plain) {
-            const Vector flow = flows[conductor.edge];
-            const Vector typical = Read{conductor.link}(pipes.first_flow);
-            SeriesLoss series{all(0.0), all(0.0), all(0.0), all(0.0)};
-            series.add(law, pipes, Read{conductor.link}, flow, rate_of<wakes_idle>(flow, typical), raised[pipe++]);
-            for (const auto end = member + conductor.member_count; member != end; ++member) {
-                const Vector own = hn::Add(flow, demand[member->node]);
-                loss.set(member->link, series.add(law, pipes, Read{member->link}, own,
-                                                  rate_of<wakes_idle>(own, typical), raised[pipe++]));
-                misses.total_flow = hn::Add(misses.total_flow, hn::Abs(own));
-            }
-            const Vector drop = hn::Sub(head[conductor.from], head[conductor.to]);
-            misses.add(conductor, flow, hn::Sub(series.loss, drop), series.slope(Kind, drop));
-        }
-        for (std::size_t place = 0; place < plan.with_laws.size(); ++place) {
-            const LanePlan::Conductor& conductor = plan.with_laws[place];
-            const Vector drop = hn::Sub(head[conductor.from], head[conductor.to]);
-            misses.add(conductor, flows[conductor.edge],
-                       hn::Sub(Lanes{arrays.law_loss}[place], drop),
-                       Lanes{arrays.law_slope}[place]);
-        }
-        for (const Index edge : plan.throttled) {
-            misses.total_flow = hn::Add(misses.total_flow, hn::Abs(flows[edge]));
-        }
-        hand_out(misses.worst_head, arrays.residuals, &LinkResiduals::head);
-        hand_out(misses.flow_error, arrays.residuals, &LinkResiduals::flow);
-        hand_out(misses.total_flow, arrays.residuals, &LinkResiduals::total_flow);
-    }
-};
-
-template <class Law, class Read>
-using LineariseByChord = Linearise<Law, Read, Slope::chord>;
-
-/// From the core outwards, replaces demands by heads and losses by flows.
-template <class Law, class Read>
-struct Spread {
-    static void run(const LanePlan& plan, const PipeCoefficients& pipes, LaneArrays& arrays,
-                    double* mass_residual) {
-        const Law law{pipes};
-        const Lanes raised{arrays.raised};
-        const Lanes at_node{arrays.at_node};
-        const Lanes at_link{arrays.at_link};
-        const Lanes head{arrays.head};
-        const Lanes inflow{arrays.inflow};
-        const Lanes flows{arrays.flow};
-        const Skeleton& skeleton = *plan.skeleton;
-        Vector worst = all(0.0);
-        for (std::size_t node = 0; node < skeleton.nodes.size(); ++node) {
-            at_node.set(skeleton.nodes[node], head[node]);
-            const bool must_balance =
-                skeleton.core.fixed_head[node] == 0 && plan.start->cut_off[node] == 0;
-            worst = must_balance ? hn::Max(worst, hn::Abs(inflow[node])) : worst;
-        }
-        for (std::size_t edge = 0; edge < skeleton.links.size(); ++edge) {
-            const bool is_chain = edge < skeleton.chain_direction.size();
-            at_link.set(
-                skeleton.links[edge],
-                is_chain ? hn::Mul(all(skeleton.chain_direction[edge]), flows[edge]) : flows[edge]);
-        }
-        std::size_t pipe = 0;
-        for (; pipe < plan.branches.size() && plan.branches[pipe].chain == no_index; ++pipe) {
-            const LanePlan::Branch& branch = plan.branches[pipe];
-            raised.set(pipe, Law::base(pipes, Read{branch.link}, hn::Abs(at_node[branch.node])));
-        }
-        law.raise_all(std::span{arrays.raised}.first(pipe * vector_width()));
-        SeriesLoss forest{all(0.0), all(0.0), all(0.0), all(0.0)};
-        for (const LanePlan::Branch branch : std::views::reverse(plan.branches)) {
-            const bool is_in_forest = branch.chain == no_index;
-            const Vector flow = is_in_forest ? at_node[branch.node]
-                                             : hn::Add(flows[branch.chain], at_node[branch.node]);
-            const Vector loss = is_in_forest
-                                    ? forest.add(law, pipes, Read{branch.link}, flow, hn::Abs(flow), raised[--pipe])
-                                    : at_link[branch.link];
-            at_node.set(branch.node, hn::Sub(at_node[branch.parent], loss));
-            at_link.set(branch.link, hn::Mul(all(branch.direction), flow));
-        }
-        hn::StoreU(hn::MulAdd(all(0.0), forest.size, worst), Tag{}, mass_residual);
-    }
-};
-
 std::size_t count_lanes() { return vector_width(); }
 
 std::int64_t own_target() { return HWY_TARGET; }
@@ -302,15 +55,7 @@ void start_all(const LanePlan& plan, const ByLane<std::span<const double>>& dema
                LaneArrays& arrays) {
     interleave(demands, arrays.at_node);
     const Lanes demand{arrays.at_node};
-    const Lanes scale{arrays.outlet_scale};
-    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
-        const LanePlan::Outlet& outlet = plan.outlets[index];
-        if (outlet.is_demand) {
-            scale.set(index, hn::Max(demand[outlet.node], all(0.0)));
-            demand.subtract(outlet.node, scale[index]);
-        }
-        Lanes{arrays.outlet_flow}.set(index, hn::Mul(scale[index], all(outlet.start_share)));
-    }
+    start_outlets(plan, arrays);
     for (const LanePlan::Branch& branch : plan.branches) {
         demand.add(branch.parent, demand[branch.node]);
     }
@@ -333,7 +78,55 @@ void start_all(const LanePlan& plan, const ByLane<std::span<const double>>& dema
     }
 }
 
-void linearise_all_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays) {
+/// A shut pipe's loss is whatever its edge lacks.
+void linearise_shut(LaneArrays& arrays) {
+    // In s/m². It passes 10⁻¹² m³/s under 100 m.
+    constexpr double shut_resistance = 1e14;
+    for (std::size_t lane = 0; lane < vector_width(); ++lane) {
+        if (const ShutPipe& shut = arrays.shut[lane]; shut.edge != no_index) {
+            arrays.conductance[shut.edge * vector_width() + lane] = shut_resistance;
+            const double residual =
+                std::exchange(arrays.base_flow[shut.edge * vector_width() + lane], 0.0);
+            if (shut.member != nullptr) {
+                arrays.at_link[shut.member->link * vector_width() + lane] -= residual;
+            }
+        }
+    }
+}
+
+/// Sums up how far off the conductors are.
+void measure_residuals(const LanePlan& plan, LaneArrays& arrays) {
+    const Lanes flows{arrays.flow};
+    const Lanes slopes{arrays.conductance};
+    const Lanes residuals{arrays.base_flow};
+    Vector worst_head = all(0.0);
+    Vector flow_error = all(0.0);
+    Vector total_flow = all(0.0);
+    for (const auto* conductors : {&plan.plain, &plan.with_laws}) {
+        for (const LanePlan::Conductor& conductor : *conductors) {
+            const Vector size = hn::Add(hn::Abs(residuals[conductor.edge]), all(1e-100));
+            worst_head = hn::Max(worst_head, size);
+            // The last term lets a NaN through.
+            flow_error = hn::Add(flow_error, hn::MulAdd(all(conductor.pipe_count),
+                                                        rough_ratio(size, slopes[conductor.edge]),
+                                                        hn::Sub(size, size)));
+            total_flow = hn::Add(total_flow, hn::Abs(flows[conductor.edge]));
+        }
+    }
+    for (const Index edge : plan.throttled) {
+        total_flow = hn::Add(total_flow, hn::Abs(flows[edge]));
+    }
+    ByLane<double> totals{};
+    hn::StoreU(total_flow, Tag{}, totals.data());
+    for (std::size_t lane = 0; lane < vector_width(); ++lane) {
+        arrays.residuals[lane].total_flow += totals[lane];
+    }
+    hand_out(worst_head, arrays.residuals, &LinkResiduals::head);
+    hand_out(flow_error, arrays.residuals, &LinkResiduals::flow);
+}
+
+void linearise_all_lanes(const LanePlan& plan, Slope slope, double outlet_share,
+                         LaneArrays& arrays) {
     if (slope == Slope::chord) {
         with_pipes<LineariseByChord>(plan, arrays);
     } else if (plan.pipes.wall.empty()) {
@@ -341,56 +134,16 @@ void linearise_all_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays) 
     } else {
         Linearise<DarcyFriction, SharedPipe, Slope::tangent>::run(plan, plan.pipes, arrays);
     }
-}
-
-/// The tangent of a demand that has left its range is zero, and would send it across the range and
-/// back; the chord brings it home.
-void linearise_all_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays) {
     const Lanes head{arrays.head};
-    const Lanes bases{arrays.outlet_base};
-    const Lanes slopes{arrays.outlet_slope};
-    const Vector zero = all(0.0);
-    Vector worst = zero;
-    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
-        const LanePlan::Outlet& outlet = plan.outlets[index];
-        const Vector scale = Lanes{arrays.outlet_scale}[index];
-        const Vector flow = Lanes{arrays.outlet_flow}[index];
-        const Vector most = all(outlet.is_demand ? 1.0 : 1e50);  // of both x and its root
-        const Vector x =
-            hn::Mul(hn::Sub(head[outlet.place], all(outlet.datum)), all(outlet.per_range));
-        if (hn::AllTrue(Tag{}, hn::And(hn::Ge(x, most), hn::Eq(flow, scale)))) {
-            bases.set(index, scale);  // as below, but sooner
-            slopes.clear(index);
-            continue;
-        }
-        const Vector root = hn::Sqrt(hn::Min(hn::Max(x, zero), most));
-        const Vector share = hn::IfThenElseZero(hn::Gt(scale, zero),
-                                                hn::Min(hn::Max(hn::Div(flow, scale), zero), most));
-        const auto is_within = hn::And(hn::Gt(x, zero), hn::Lt(x, most));
-        const Vector rise = hn::IfThenElse(is_within, all(1.0), hn::Abs(hn::Sub(root, share)));
-        const Vector run =
-            hn::IfThenElse(is_within, hn::Add(root, share),
-                           hn::Add(hn::Abs(hn::NegMulAdd(share, share, x)), all(1e-30)));
-        const Vector base = hn::Mul(scale, root);
-        bases.set(index, base);
-        slopes.set(index, hn::Mul(hn::Mul(scale, all(outlet.per_range)), hn::Div(rise, run)));
-        const Vector allowed =
-            hn::Min(hn::Mul(all(tolerance), base), hn::MulSub(scale, most, base));
-        worst = hn::Max(worst,
-                        hn::Sub(hn::Abs(hn::Sub(flow, base)), hn::Add(allowed, all(outlet_slack))));
+    for (std::size_t place = 0; place < plan.with_laws.size(); ++place) {
+        const LanePlan::Conductor& conductor = plan.with_laws[place];
+        const Vector drop = hn::Sub(head[conductor.from], head[conductor.to]);
+        Lanes{arrays.base_flow}.set(conductor.edge, hn::Sub(Lanes{arrays.law_loss}[place], drop));
+        Lanes{arrays.conductance}.set(conductor.edge, Lanes{arrays.law_slope}[place]);
     }
-    hn::StoreU(worst, Tag{}, arrays.outlet_miss.data());
-}
-
-/// After advance(), which leaves the head changes in `inflow`.
-template <class Slopes>
-void move_outlets(const LanePlan& plan, LaneArrays& arrays, Lanes base, Slopes slopes, Mask moves) {
-    const Lanes flow{arrays.outlet_flow};
-    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
-        const Vector change = Lanes{arrays.inflow}[plan.outlets[index].place];
-        flow.set(index, hn::IfThenElse(moves, hn::MulAdd(slopes[index], change, base[index]),
-                                       flow[index]));
-    }
+    linearise_shut(arrays);
+    measure_residuals(plan, arrays);
+    with_pipes<LineariseOutlets>(plan, arrays, outlet_share);
 }
 
 void assemble(const LanePlan& plan, LaneArrays& arrays) {
@@ -413,19 +166,49 @@ void assemble(const LanePlan& plan, LaneArrays& arrays) {
             inflow.add(conductor.to, base);
         }
     }
-    for (std::size_t outlet = 0; outlet < plan.outlets.size(); ++outlet) {
-        matrix.add(plan.schedule.neighbours.size() + plan.outlets[outlet].place,
-                   Lanes{arrays.outlet_slope}[outlet]);
-    }
+    assemble_outlets(plan, arrays);
     for (const Index node : plan.given) {
         matrix.set(plan.schedule.neighbours.size() + node, all(1.0));
     }
 }
 
-/// Solves for the head changes, and moves the heads and flows by them.
+/// Stops the flow of each shut pipe, and returns by how much that has lowered it.
+ByLane<double> stop_shut(LaneArrays& arrays) {
+    ByLane<double> stopped{};
+    for (std::size_t lane = 0; lane < vector_width(); ++lane) {
+        if (const ShutPipe& shut = arrays.shut[lane]; shut.edge != no_index) {
+            const double rest = shut.member != nullptr
+                                    ? -arrays.at_node[shut.member->node * vector_width() + lane]
+                                    : 0.0;
+            stopped[lane] =
+                std::exchange(arrays.flow[shut.edge * vector_width() + lane], rest) - rest;
+        }
+    }
+    return stopped;
+}
+
+/// The start's matrix still has the shut pipes, which take back a part of what was stopped. These
+/// factors on the solution make the other links carry it all (Sherman and Morrison 1950).
+ByLane<double> gains_for_shut(const LanePlan& plan, const StartTangent& tangent,
+                              const LaneArrays& arrays, const ByLane<double>& stopped) {
+    const Topology& core = plan.skeleton->core;
+    ByLane<double> gains{};
+    gains.fill(1.0);
+    for (std::size_t lane = 0; lane < vector_width(); ++lane) {
+        if (const ShutPipe& shut = arrays.shut[lane]; shut.is_only_change && stopped[lane] != 0.0) {
+            const double drop = arrays.inflow[core.from[shut.edge] * vector_width() + lane] -
+                                arrays.inflow[core.to[shut.edge] * vector_width() + lane];
+            const double passed_on = 1.0 - tangent.conductance[shut.edge] * drop / stopped[lane];
+            gains[lane] = passed_on > 1e-9 ? 1.0 / passed_on : 1.0;
+        }
+    }
+    return gains;
+}
+
+/// Replaces the balances in `inflow` by the head changes.
 template <class Matrix>
-void advance(const LanePlan& plan, LaneArrays& arrays, Matrix matrix, Matrix conductance,
-             Lanes base_flow, Mask moves, Vector tolerance) {
+LaneHolders<Matrix> solve_changes(const LanePlan& plan, LaneArrays& arrays, Matrix matrix,
+                                  Matrix conductance, Mask moves, Vector tolerance) {
     const Lanes x{arrays.inflow};
     const LaneHolders<Matrix> holders{plan, arrays, conductance};
     for (const Index node : plan.given) {
@@ -441,7 +224,14 @@ void advance(const LanePlan& plan, LaneArrays& arrays, Matrix matrix, Matrix con
     factor.substitute_back(plan.schedule.tail, x);
     holders.balance(factor, moves, tolerance);
     factor.substitute_back(plan.schedule.body, x);
+    return holders;
+}
 
+/// Moves the heads and flows by them. The holders' extra flows are multiplied by `gain`.
+template <class Matrix>
+void advance(const LanePlan& plan, LaneArrays& arrays, const LaneHolders<Matrix>& holders,
+             Vector gain, Matrix conductance, Lanes base_flow, Mask moves) {
+    const Lanes x{arrays.inflow};
     const Lanes head{arrays.head};
     for (std::size_t node = 0; node < plan.schedule.nodes.size(); ++node) {
         head.set(node, hn::IfThenElse(moves, hn::Add(head[node], x[node]), head[node]));
@@ -463,7 +253,7 @@ void advance(const LanePlan& plan, LaneArrays& arrays, Matrix matrix, Matrix con
     }
     for (std::size_t place = 0; place < plan.holders.size(); ++place) {
         const LanePlan::Holder& holder = plan.holders[place];
-        const Vector extra = holders.extra_flow(place);
+        const Vector extra = hn::Mul(gain, holders.extra_flow(place));
         flows.add_product(holder.edge, all(holder.direction), extra);
         sum = hn::Add(sum, hn::Abs(extra));
         largest = hn::Max(largest, hn::Abs(extra));
@@ -476,18 +266,32 @@ void step_all(const LanePlan& plan, const ByLane<double>& moving, const ByLane<d
               LaneArrays& arrays) {
     assemble(plan, arrays);
     const Mask moves = hn::Gt(hn::LoadU(Tag{}, moving.data()), all(0.0));
-    advance(plan, arrays, Lanes{arrays.matrix}, Lanes{arrays.conductance}, Lanes{arrays.base_flow},
-            moves, hn::LoadU(Tag{}, tolerance.data()));
+    const Lanes conductance{arrays.conductance};
+    const auto holders = solve_changes(plan, arrays, Lanes{arrays.matrix}, conductance, moves,
+                                       hn::LoadU(Tag{}, tolerance.data()));
+    advance(plan, arrays, holders, all(1.0), conductance, Lanes{arrays.base_flow}, moves);
     move_outlets(plan, arrays, Lanes{arrays.outlet_base}, Lanes{arrays.outlet_slope}, moves);
+    move_taps(plan, arrays, moves);
 }
 
 void predict_all(const LanePlan& plan, const StartTangent& tangent, LaneArrays& arrays) {
+    const ByLane<double> stopped = stop_shut(arrays);
     start_balance(plan, arrays, Lanes{arrays.outlet_flow},
                   std::views::iota(std::size_t{0}, plan.skeleton->links.size()));
-    advance(plan, arrays, Shared{tangent.factor}, Shared{tangent.conductance}, Lanes{arrays.flow},
-            hn::FirstN(Tag{}, vector_width()), all(tangent.tolerance));
-    move_outlets(plan, arrays, Lanes{arrays.outlet_flow}, Shared{tangent.outlet_slope},
-                 hn::FirstN(Tag{}, vector_width()));
+    const Mask every = hn::FirstN(Tag{}, vector_width());
+    const Shared conductance{tangent.conductance};
+    const auto holders = solve_changes(plan, arrays, Shared{tangent.factor}, conductance, every,
+                                       all(tangent.tolerance));
+    const ByLane<double> gains = gains_for_shut(plan, tangent, arrays, stopped);
+    const Vector gain = hn::LoadU(Tag{}, gains.data());
+    const Lanes x{arrays.inflow};
+    const std::size_t to_scale = stopped == ByLane<double>{} ? 0 : plan.schedule.nodes.size();
+    for (std::size_t node = 0; node < to_scale; ++node) {
+        x.set(node, hn::Mul(gain, x[node]));
+    }
+    advance(plan, arrays, holders, gain, conductance, Lanes{arrays.flow}, every);
+    move_outlets(plan, arrays, Lanes{arrays.outlet_flow}, Shared{tangent.outlet_slope}, every);
+    stop_shut(arrays);
 }
 
 void finish_all(const LanePlan& plan, LaneArrays& arrays, const ByLane<std::span<double>>& heads,
@@ -512,7 +316,7 @@ HWY_EXPORT(own_target);
 HWY_EXPORT(holders_room);
 HWY_EXPORT(start_all);
 HWY_EXPORT(linearise_all_lanes);
-HWY_EXPORT(linearise_all_outlets);
+
 HWY_EXPORT(step_all);
 HWY_EXPORT(predict_all);
 HWY_EXPORT(finish_all);
@@ -545,12 +349,8 @@ void predict_lanes(const LanePlan& plan, const StartTangent& tangent, LaneArrays
     HWY_DYNAMIC_DISPATCH(predict_all)(plan, tangent, arrays);
 }
 
-void linearise_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays) {
-    HWY_DYNAMIC_DISPATCH(linearise_all_lanes)(plan, slope, arrays);
-}
-
-void linearise_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays) {
-    HWY_DYNAMIC_DISPATCH(linearise_all_outlets)(plan, tolerance, arrays);
+void linearise_lanes(const LanePlan& plan, Slope slope, double outlet_share, LaneArrays& arrays) {
+    HWY_DYNAMIC_DISPATCH(linearise_all_lanes)(plan, slope, outlet_share, arrays);
 }
 
 void step_lanes(const LanePlan& plan, const ByLane<double>& moving, const ByLane<double>& tolerance,

@@ -23,6 +23,13 @@ using ByLane = std::array<Value, widest_vector>;
 /// In m³/s. An outlet that is this close to its law is on it.
 inline constexpr double outlet_slack = 1e-12;
 
+/// A pipe in a loop that one lane shuts. Its edge keeps its place in the matrix.
+struct ShutPipe {
+    Index edge = no_index;
+    const LanePlan::Branch* member = nullptr;  ///< null for the edge's own pipe
+    bool is_only_change = false;               ///< of the lane's flows
+};
+
 /// Each item of an array has `lane_count()` consecutive values.
 struct LaneArrays {
     explicit LaneArrays(const LanePlan& plan);
@@ -37,12 +44,17 @@ struct LaneArrays {
     /// slope.
     AlignedDoubles flow, base_flow, conductance;
     AlignedDoubles law_loss, law_slope;  ///< by conductor with a law, for the caller to fill
-    /// By outlet. The caller sizes them, and gives the emitters their scales. The base is the law's
-    /// flow at the present head, and the slope that of the chord from there to the present flow.
+    /// By outlet, and then by tap. The caller sizes them, and gives the emitters their scales. The
+    /// base is the law's flow at the present head, and the slope that of the chord from there to
+    /// the present flow; a tap's is as the core feels it.
     AlignedDoubles outlet_scale, outlet_flow, outlet_base, outlet_slope;
+    /// By tap: the change of its flow if no head in the core changed, and the share of a change
+    /// that its far node supplies.
+    AlignedDoubles tap_change, tap_share;
     AlignedDoubles matrix;
     AlignedDoubles tail_scratch, krylov;  ///< for the holders' flows
 
+    ByLane<ShutPipe> shut{};
     ByLane<LinkResiduals> residuals{};
     ByLane<FlowChange> change{};
     ByLane<double> outlet_miss{};    ///< above zero if an outlet is too far from its law
@@ -52,8 +64,8 @@ struct LaneArrays {
 /// One lane's `matrix` and `conductance` after a step from the start, with the start's demands.
 struct StartTangent {
     std::vector<double> factor, conductance;
-    std::vector<double> outlet_slope;  ///< with zeros for outlets that the start does not have
-    double tolerance = 0.0;            ///< as for step_lanes()
+    std::vector<double> outlet_slope;
+    double tolerance = 0.0;  ///< as for step_lanes()
 };
 
 /// Takes each lane's demands, by node, and puts it at the plan's start.
@@ -63,12 +75,9 @@ void start_lanes(const LanePlan& plan, const ByLane<std::span<const double>>& de
 /// Moves every lane as the network linearised at the start would, for a third of a step's work.
 void predict_lanes(const LanePlan& plan, const StartTangent& tangent, LaneArrays& arrays);
 
-/// Evaluates the laws at the present flows, and measures `residuals`. The slope is the chord, or
-/// the tangent of the shared pipes.
-void linearise_lanes(const LanePlan& plan, Slope slope, LaneArrays& arrays);
-
-/// Likewise for the outlets, whose flows may miss their laws by this share.
-void linearise_outlets(const LanePlan& plan, double tolerance, LaneArrays& arrays);
+/// Evaluates the laws at the present flows, and measures `residuals` and `outlet_miss`. The slope
+/// is the chord, or the tangent of the shared pipes. An outlet may miss its law by `outlet_share`.
+void linearise_lanes(const LanePlan& plan, Slope slope, double outlet_share, LaneArrays& arrays);
 
 /// Solves the equations, moves the lanes that are not zero in `moving`, and measures `change`. The
 /// held nodes are balanced to `tolerance` (m³/s).

@@ -21,10 +21,11 @@ std::optional<PressureLimits> demand_limits(const Model& model, const Junction& 
                : std::nullopt;
 }
 
-Index core_place(const LanePlan& plan, Index node) {
-    const std::vector<Index>& nodes = plan.skeleton->nodes;
-    return to_index(
-        static_cast<std::size_t>(std::ranges::lower_bound(nodes, node) - nodes.begin()));
+/// Among items that are in the order of their nodes.
+template <class Item>
+std::size_t position_of(Index node, std::span<const Item> items) {
+    return static_cast<std::size_t>(std::ranges::lower_bound(items, node, {}, &Item::node) -
+                                    items.begin());
 }
 
 }  // namespace
@@ -42,7 +43,7 @@ bool LaneOutlets::can_follow(const Model& model) {
 }
 
 LaneOutlets::LaneOutlets(const Network& network, const State& start, bool everywhere)
-    : network_(network) {
+    : network_(network), start_heads_(StateAccess::data(start).head) {
     const Model& model = network.model();
     for (Index node = 0; node < model.nodes.size(); ++node) {
         const auto* junction = std::get_if<Junction>(&model.nodes[node].element);
@@ -60,20 +61,21 @@ LaneOutlets::LaneOutlets(const Network& network, const State& start, bool everyw
             bets_.push_back({node, least_head});
         }
         if (is_driven || everywhere || junction->emitter > 0.0) {
-            pinned_.push_back(node);
+            kept_.push_back(node);
         }
     }
 }
 
-Network LaneOutlets::pinned(Network network) const {
-    for (const Index node : pinned_) {
-        network.apply(SetEmitter{{node}, 1.0});
+LanePlan::Tap LaneOutlets::tap_at(Index node, const LanePlan& plan) const {
+    LanePlan::Tap tap{.node = node, .datum = network_.elevation({node})};
+    tap.start_root = std::sqrt(std::max(start_heads_[node] - tap.datum, 0.0));
+    while (const LanePlan::Branch* branch = plan.branch_at(node)) {
+        tap.chain = branch->chain;
+        node = branch->parent;
     }
-    return network;
-}
-
-LanePlan::Outlet LaneOutlets::emitter_at(Index node, const LanePlan& plan) const {
-    return {.node = node, .place = core_place(plan, node), .datum = network_.elevation({node})};
+    tap.near = plan.place_of(node);
+    tap.far = tap.chain != no_index ? plan.skeleton->core.to[tap.chain] : tap.near;
+    return tap;
 }
 
 void LaneOutlets::add_to(LanePlan& plan, const StateData& start) {
@@ -81,23 +83,24 @@ void LaneOutlets::add_to(LanePlan& plan, const StateData& start) {
     for (const Index node : driven_) {
         const auto& junction = std::get<Junction>(model.nodes[node].element);
         const PressureLimits limits = demand_limits(model, junction).value_or(PressureLimits{});
-        plan.outlets.push_back({node, core_place(plan, node), junction.elevation + limits.minimum,
+        plan.outlets.push_back({node, plan.place_of(node), junction.elevation + limits.minimum,
                                 1.0 / (limits.required - limits.minimum), true,
                                 start.delivered[node] / start.requested[node]});
     }
-    for (const Index node : pinned_) {
-        if (const double own = std::get<Junction>(model.nodes[node].element).emitter; own > 0.0) {
-            plan.outlets.push_back(emitter_at(node, plan));
-            plan.outlets.back().start_share = start.emitter[node] / own;
+    for (const Index node : kept_) {
+        if (const double own = own_emitter(node); own > 0.0) {
+            plan.outlets.push_back({node, plan.place_of(node), network_.elevation({node}), 1.0,
+                                    false, start.emitter[node] / own});
         }
     }
-    own_count_ = plan.outlets.size();
 }
 
 bool LaneOutlets::set_emitter(std::size_t lane, const SetEmitter& edit) {
+    const Index node = edit.junction.index;
     if (network_.model().options.emitter.exponent != root_exponent || edit.coefficient < 0.0 ||
-        !std::isfinite(edit.coefficient) ||
-        !std::ranges::binary_search(pinned_, edit.junction.index)) {
+        !std::isfinite(edit.coefficient) || node >= start_heads_.size() ||
+        std::isnan(start_heads_[node]) ||
+        !std::holds_alternative<Junction>(network_[edit.junction].element)) {
         return false;
     }
     edits_[lane].push_back(edit);
@@ -106,33 +109,37 @@ bool LaneOutlets::set_emitter(std::size_t lane, const SetEmitter& edit) {
 
 void LaneOutlets::load(LanePlan& plan, LaneArrays& arrays) const {
     const std::size_t width = lane_count();
-    plan.outlets.resize(own_count_);
-    arrays.outlet_scale.resize(own_count_ * width);
-    for (std::size_t outlet = driven_.size(); outlet < own_count_; ++outlet) {
-        const Node& node = network_[NodeId{plan.outlets[outlet].node}];
-        std::fill_n(&arrays.outlet_scale[outlet * width], width,
-                    std::get<Junction>(node.element).emitter);
-    }
-    // An outlet of another lane's edit adds exact zeros to this one.
-    for (std::size_t lane = 0; lane < width; ++lane) {
-        for (const auto [junction, coefficient] : edits_[lane]) {
-            const auto emitters = std::span{plan.outlets}.subspan(driven_.size());
-            const auto found = std::ranges::find(emitters, junction.index, &LanePlan::Outlet::node);
-            const std::size_t outlet =
-                driven_.size() + static_cast<std::size_t>(found - emitters.begin());
-            if (found == emitters.end()) {
-                LanePlan::Outlet& added =
-                    plan.outlets.emplace_back(emitter_at(junction.index, plan));
-                added.start_share =
-                    std::sqrt(std::max(plan.start->head[added.place] - added.datum, 0.0));
-                arrays.outlet_scale.resize(plan.outlets.size() * width, 0.0);
+    // A tap of another lane's edit adds exact zeros to this one.
+    plan.taps.clear();
+    for (const std::vector<SetEmitter>& edits : edits_) {
+        for (const SetEmitter& edit : edits) {
+            if (own_emitter(edit.junction.index) == 0.0) {
+                plan.taps.push_back(tap_at(edit.junction.index, plan));
             }
-            arrays.outlet_scale[outlet * width + lane] = coefficient;
         }
     }
+    std::ranges::sort(plan.taps, {}, &LanePlan::Tap::node);
+    plan.taps.erase(std::ranges::unique(plan.taps, {}, &LanePlan::Tap::node).begin(),
+                    plan.taps.end());
+    const std::size_t count = plan.outlets.size();
     for (AlignedDoubles* values :
-         {&arrays.outlet_flow, &arrays.outlet_base, &arrays.outlet_slope}) {
-        values->resize(arrays.outlet_scale.size());
+         {&arrays.outlet_scale, &arrays.outlet_flow, &arrays.outlet_base, &arrays.outlet_slope}) {
+        values->resize((count + plan.taps.size()) * width);
+    }
+    arrays.tap_change.resize(plan.taps.size() * width);
+    arrays.tap_share.resize(plan.taps.size() * width);
+    for (std::size_t outlet = driven_.size(); outlet < count + plan.taps.size(); ++outlet) {
+        std::fill_n(&arrays.outlet_scale[outlet * width], width,
+                    outlet < count ? own_emitter(plan.outlets[outlet].node) : 0.0);
+    }
+    for (std::size_t lane = 0; lane < width; ++lane) {
+        for (const auto [junction, coefficient] : edits_[lane]) {
+            const std::size_t outlet =
+                own_emitter(junction.index) > 0.0
+                    ? driven_.size() + position_of(junction.index, own_emitters(plan))
+                    : count + position_of<LanePlan::Tap>(junction.index, plan.taps);
+            arrays.outlet_scale[outlet * width + lane] = coefficient;
+        }
     }
 }
 
@@ -143,8 +150,12 @@ bool LaneOutlets::take(std::size_t lane, const LanePlan& plan, const LaneArrays&
     bool holds = std::ranges::all_of(bets_, [&](Bet bet) {
         return !(state.head[bet.node] < bet.least_head) || state.requested[bet.node] <= 0.0;
     });
-    for (std::size_t index = 0; index < plan.outlets.size(); ++index) {
-        const LanePlan::Outlet& outlet = plan.outlets[index];
+    for (std::size_t index = 0; index < plan.outlets.size() + plan.taps.size(); ++index) {
+        const LanePlan::Tap* tap =
+            index < plan.outlets.size() ? nullptr : &plan.taps[index - plan.outlets.size()];
+        const LanePlan::Outlet outlet =
+            tap != nullptr ? LanePlan::Outlet{.node = tap->node, .datum = tap->datum}
+                           : plan.outlets[index];
         const double scale = arrays.outlet_scale[index * width + lane];
         const double on_law = arrays.outlet_base[index * width + lane];
         double flow = arrays.outlet_flow[index * width + lane];

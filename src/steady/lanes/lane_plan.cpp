@@ -8,7 +8,9 @@ namespace headrace::detail {
 namespace {
 
 void add_branches(const Network& network, LanePlan& plan) {
+    plan.branch_of.assign(network.node_count(), no_index);
     for (const Skeleton::Branch& branch : plan.skeleton->branches) {
+        plan.branch_of[branch.node] = to_index(plan.branches.size());
         const Link& link = network.model().links[branch.link];
         plan.branches.push_back({branch.node, branch.parent, branch.link,
                                  plan.skeleton->chain_of(branch.slot),
@@ -122,6 +124,12 @@ std::optional<std::vector<Index>> lay_out_matrix(const std::vector<Index>& holde
 
 }  // namespace
 
+Index LanePlan::place_of(Index node) const {
+    const std::vector<Index>& nodes = skeleton->nodes;
+    return to_index(
+        static_cast<std::size_t>(std::ranges::lower_bound(nodes, node) - nodes.begin()));
+}
+
 std::optional<LanePlan> plan_lanes(const Network& network,
                                    const ReducedSolver<Policies<>>& solver) {
     const Skeleton& skeleton = solver.skeleton();
@@ -131,10 +139,11 @@ std::optional<LanePlan> plan_lanes(const Network& network,
     plan.start = &solver.core().iterate();
     plan.pipes = {network.model().options, network.link_count(), 0.0};
     plan.given.assign(solver.core().cut_off_nodes().begin(), solver.core().cut_off_nodes().end());
-    const auto cells = lay_out_matrix(add_holders(solver.core().devices(), plan), plan);
+    auto cells = lay_out_matrix(add_holders(solver.core().devices(), plan), plan);
     if (!cells) {
         return std::nullopt;
     }
+    plan.cells = std::move(*cells);
     add_branches(network, plan);
     for (Index edge = 0; edge < skeleton.links.size(); ++edge) {
         plan.pipes.copy(skeleton.links[edge], laws.pipes(), edge);
@@ -142,10 +151,11 @@ std::optional<LanePlan> plan_lanes(const Network& network,
     const Grouping<LanePlan::Member> members = members_by_edge(network.model(), plan);
     plan.members.assign(members.all().begin(), members.all().end());
     for (Index edge = 0; edge < skeleton.links.size(); ++edge) {
-        if ((*cells)[edge] != no_index) {
+        if (plan.cells[edge] != no_index) {
             (laws.has_law(edge) ? plan.with_laws : plan.plain)
                 .push_back({edge, skeleton.links[edge], skeleton.core.from[edge],
-                            skeleton.core.to[edge], (*cells)[edge], to_index(members[edge].size()),
+                            skeleton.core.to[edge], plan.cells[edge],
+                            to_index(members[edge].size()),
                             1.0 + static_cast<double>(members[edge].size())});
         }
     }

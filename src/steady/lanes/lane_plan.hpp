@@ -56,10 +56,20 @@ struct LanePlan {
         double start_share = 0.0;  ///< of the scale
     };
 
+    /// An emitter that a scenario adds, at any junction. Its flow is carried as a demand there.
+    struct Tap {
+        Index node = 0;
+        Index near = 0, far = 0;  ///< the ends of its chain; or twice the core's node it hangs from
+        Index chain = no_index;
+        double datum = 0.0;       ///< m
+        double start_root = 0.0;  ///< of its pressure
+    };
+
     const Skeleton* skeleton = nullptr;
     const Iterate* start = nullptr;
     PipeCoefficients pipes;        ///< by link
     std::vector<Branch> branches;  ///< each comes before its parent's
+    std::vector<Index> branch_of;  ///< by node; no_index in the core
     std::vector<Conductor> plain;  ///< pipes, chains and plain valves
     std::vector<Member> members;   ///< in the order of `plain`
 
@@ -69,7 +79,16 @@ struct LanePlan {
     std::vector<Holder> holders;
     std::vector<Contact> contacts;
     std::vector<Outlet> outlets;  ///< the demands first
+    std::vector<Tap> taps;        ///< by rising node, so that no lane's sums depend on another's
+    std::vector<Index> cells;     ///< by edge, as for a conductor; no_index if it does not conduct
     Schedule schedule;
+
+    /// Null for a node of the core.
+    [[nodiscard]] const Branch* branch_at(Index node) const {
+        return branch_of[node] != no_index ? &branches[branch_of[node]] : nullptr;
+    }
+    /// Of a node of the core.
+    [[nodiscard]] Index place_of(Index node) const;
 
     /// The couplings, then the grounds.
     [[nodiscard]] std::size_t cell_count() const {

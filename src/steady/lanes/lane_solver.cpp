@@ -13,9 +13,6 @@ namespace {
 /// A lane that needs more holds up the others, and is better off with the scalar solver's guards.
 constexpr int most_lane_iterations = 12;
 
-/// In s/m². A shut pipe keeps its place in the matrix, and passes 10⁻¹² m³/s under 100 m.
-constexpr double shut_resistance = 1e14;
-
 /// Solves the state's outflows as fixed demands. False if that is not the same problem.
 bool solve_as_fixed(ReducedSolver<Policies<>>& solver, const Topology& topology, StateData state) {
     std::vector<double> demands = state.outflow;
@@ -33,11 +30,13 @@ bool solve_as_fixed(ReducedSolver<Policies<>>& solver, const Topology& topology,
 
 }  // namespace
 
-LaneSolver::Base::Base(Network pinned, const SteadyOptions& options)
-    : network(std::move(pinned)), policies(network.model(), options), solver(network, policies) {}
+LaneSolver::Base::Base(Network whole, const SteadyOptions& options, std::span<const Index> kept)
+    : network(std::move(whole)),
+      policies(network.model(), options),
+      solver(network, policies, kept) {}
 
 std::unique_ptr<LaneSolver> LaneSolver::make(const Network& network, const SteadyOptions& options,
-                                             const State& start, bool anywhere) {
+                                             const State& start, bool on_whole_graph) {
     const Topology& topology = NetworkAccess::topology(network);
     for (std::size_t tank = 0; tank < topology.tanks.size(); ++tank) {
         if (StateAccess::data(start).tanks[tank].full &&
@@ -51,8 +50,8 @@ std::unique_ptr<LaneSolver> LaneSolver::make(const Network& network, const Stead
         !LaneOutlets::can_follow(network.model())) {
         return nullptr;
     }
-    LaneOutlets outlets{network, start, anywhere};
-    auto base = std::make_unique<Base>(outlets.pinned(network), options);
+    LaneOutlets outlets{network, start, on_whole_graph};
+    auto base = std::make_unique<Base>(network, options, outlets.kept());
     const SteadyEquations& core = base->solver.core();
     if (core.laws().has_user_friction() ||
         !solve_as_fixed(base->solver, topology, StateAccess::data(start))) {
@@ -76,6 +75,7 @@ LaneSolver::LaneSolver(std::unique_ptr<Base> base, LanePlan plan, LaneOutlets ou
       core_(&base_->solver.core()),
       plan_(std::move(plan)),
       outlets_(std::move(outlets)),
+      regimes_(start.regime),
       arrays_(plan_),
       view_(*plan_.start) {
     std::ranges::copy_if(core_->devices(), std::back_inserter(devices_),
@@ -107,13 +107,14 @@ LaneSolver::LaneSolver(std::unique_ptr<Base> base, LanePlan plan, LaneOutlets ou
 void LaneSolver::reset(std::size_t lane) {
     outlets_.reset_emitters(lane);
     closures_[lane] = {};
+    arrays_.shut[lane] = {};
     for (const Index link : changed_pipes_[lane]) {
         arrays_.own_pipes.copy(link * width_ + lane, plan_.pipes, link);
     }
     changed_pipes_[lane].clear();
 }
 
-void LaneSolver::own_pipe(std::size_t lane, Index link) {
+void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
     const Model& model = base_->network.model();
     if (arrays_.own_pipes.resistance.empty()) {
         arrays_.own_pipes = {model.options, model.links.size() * width_, 0.0};
@@ -122,11 +123,7 @@ void LaneSolver::own_pipe(std::size_t lane, Index link) {
         }
     }
     changed_pipes_[lane].push_back(link);
-}
-
-void LaneSolver::set_pipe(std::size_t lane, Index link, const Pipe& pipe) {
-    own_pipe(lane, link);
-    arrays_.own_pipes.load(base_->network.model().options, link * width_ + lane, pipe);
+    arrays_.own_pipes.load(model.options, link * width_ + lane, pipe);
 }
 
 bool LaneSolver::is_idle(const ControlDevice& device, double flow) const {
@@ -135,53 +132,51 @@ bool LaneSolver::is_idle(const ControlDevice& device, double flow) const {
 }
 
 Bridges LaneSolver::find_bridges() const {
-    const Topology& core = plan_.skeleton->core;
-    std::vector<std::uint8_t> is_special(core.fixed_head.size());
+    const std::vector<Index>& nodes = plan_.skeleton->nodes;
+    std::vector<std::uint8_t> is_special(base_->network.node_count());
     for (const ControlDevice& device : core_->devices()) {
-        is_special[device.from] = is_special[device.to] = 1;
+        is_special[nodes[device.from]] = is_special[nodes[device.to]] = 1;
     }
     for (const LanePlan::Conductor& conductor : plan_.with_laws) {
-        is_special[conductor.from] = is_special[conductor.to] = 1;
+        is_special[nodes[conductor.from]] = is_special[nodes[conductor.to]] = 1;
     }
     for (const LanePlan::Outlet& outlet : outlets_.own_emitters(plan_)) {
-        is_special[outlet.place] = 1;
+        is_special[outlet.node] = 1;
     }
-    return {core, *plan_.start, is_special};
+    return {NetworkAccess::topology(base_->network), regimes_, is_special};
 }
 
-bool LaneSolver::shut(std::size_t lane, Index link, std::span<double> demands) {
+bool LaneSolver::shut(std::size_t lane, Index link, std::span<double> demands,
+                      bool has_own_demands) {
     const Skeleton& skeleton = *plan_.skeleton;
-    if (link >= skeleton.places.size() ||
+    if (link >= skeleton.places.size() || regimes_[link] != Regime::open ||
         !std::holds_alternative<Pipe>(base_->network.model().links[link].element)) {
         return false;
     }
-    const auto [kind, edge] = skeleton.places[link];
-    if (kind != Skeleton::Place::Kind::core || plan_.start->links.conducts[edge] == 0.0 ||
-        plan_.start->cut_off[skeleton.core.from[edge]] != 0 ||
-        std::ranges::count(devices_, edge, &ControlDevice::link) > 0) {
-        return false;
-    }
-    // With a device that is idle already, is_plain_closure() would refuse the result.
-    if (std::ranges::any_of(devices_, [&](const ControlDevice& device) {
-            return is_idle(device, plan_.start->links.flow[device.link]);
-        })) {
+    const Link& pipe = base_->network.model().links[link];
+    const auto [kind, place] = skeleton.places[link];
+    const bool is_in_core = kind == Skeleton::Place::Kind::core;
+    if (std::ranges::count(base_->solver.cut_off_nodes(), pipe.from.index) > 0 ||
+        (is_in_core && std::ranges::count(devices_, place, &ControlDevice::link) > 0)) {
         return false;
     }
     if (!bridges_) {
         bridges_ = find_bridges();
     }
-    const auto beyond = bridges_->beyond(edge);
-    if (!beyond || std::ranges::any_of(
-                       *beyond, [&](Index node) { return demands[skeleton.nodes[node]] < 0.0; })) {
+    const auto beyond = bridges_->beyond(link);
+    if (!beyond || std::ranges::any_of(*beyond, [&](Index node) { return demands[node] < 0.0; })) {
         return false;
     }
     // A zone that is cut off stays joined, and takes nothing.
     for (const Index node : *beyond) {
-        demands[skeleton.nodes[node]] = 0.0;
+        demands[node] = 0.0;
     }
     if (beyond->empty()) {
-        own_pipe(lane, link);
-        arrays_.own_pipes.linear[link * width_ + lane] = shut_resistance;
+        const LanePlan::Branch* member = plan_.branch_at(pipe.from.index);
+        member =
+            member != nullptr && member->link == link ? member : plan_.branch_at(pipe.to.index);
+        arrays_.shut[lane] = {is_in_core ? place : skeleton.chain_of(place),
+                              is_in_core ? nullptr : member, !has_own_demands};
     }
     closures_[lane] = {link, *beyond};
     return true;
@@ -201,8 +196,7 @@ void LaneSolver::linearise(Slope slope) {
             arrays_.law_slope[place * width_ + lane] = std::max(loss.slope, least_slope);
         }
     }
-    linearise_lanes(plan_, slope, arrays_);
-    linearise_outlets(plan_, 0.1 * std::min(core_->options().accuracy, 1e-3), arrays_);
+    linearise_lanes(plan_, slope, 0.1 * std::min(core_->options().accuracy, 1e-3), arrays_);
 }
 
 void LaneSolver::stop_settled(ByLane<double>& moving) {
@@ -235,7 +229,7 @@ void LaneSolver::solve(ByLane<std::span<const double>> demands) {
     }
     settled_ = {};
     outlets_.load(plan_, arrays_);
-    tangent_.outlet_slope.resize(plan_.outlets.size());
+
     start_lanes(plan_, demands, arrays_);
     predict_lanes(plan_, tangent_, arrays_);
     // That is no Newton step, so its size says nothing of the error.
@@ -270,13 +264,12 @@ bool LaneSolver::keeps_regimes(std::size_t lane) {
 
 /// Where a closure has stopped a device, or leaves water no way but through the shut pipe, the
 /// heads follow rules that only the scalar solver knows.
-bool LaneSolver::is_plain_closure(std::size_t lane, Index link) const {
+bool LaneSolver::is_plain_closure(std::size_t lane, double seepage) const {
     constexpr double most_seepage = 1e-10;  // m³/s
-    const auto flow_in = [&](Index edge) { return std::abs(arrays_.flow[edge * width_ + lane]); };
-    return (!closures_[lane].cut_off.empty() ||
-            flow_in(plan_.skeleton->places[link].index) <= most_seepage) &&
+    return std::abs(seepage) <= most_seepage &&
            std::ranges::none_of(devices_, [&](const ControlDevice& device) {
-               return is_idle(device, flow_in(device.link));
+               return is_idle(device, arrays_.flow[device.link * width_ + lane]) &&
+                      !is_idle(device, plan_.start->links.flow[device.link]);
            });
 }
 
@@ -307,9 +300,9 @@ LaneSolver::Verdict LaneSolver::take(std::size_t lane, StateData& state) {
                    balance_tolerance(core_->options(), arrays_.residuals[lane].total_flow);
     if (const Closure& closure = closures_[lane]; closure.link != no_index) {
         for (const Index node : closure.cut_off) {
-            cut_off(skeleton.nodes[node], state);
+            cut_off(node, state);
         }
-        is_sound = is_sound && is_plain_closure(lane, closure.link);
+        is_sound = is_sound && is_plain_closure(lane, state.flow[closure.link]);
         state.flow[closure.link] = 0.0;
         state.regime[closure.link] = Regime::closed;
         state.mode[closure.link] = LinkMode::closed;

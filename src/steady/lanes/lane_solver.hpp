@@ -18,24 +18,27 @@ public:
 
     /// The start, solved with every outflow fixed at what it is there.
     struct Base {
-        Base(Network pinned, const SteadyOptions& options);
+        Base(Network whole, const SteadyOptions& options, std::span<const Index> kept);
 
         Network network;
         Policies<> policies;
         ReducedSolver<Policies<>> solver;
     };
 
-    /// `start` is solved. A solver for `anywhere` works on the whole graph, which is slower, but
-    /// takes emitters and closures too.
+    /// `start` is solved. On the whole graph a step is slower, but any number of
+    /// emitters converge as quickly as one.
     /// Null for a user's solver parts or laws, and where the bet is a poor one: in this state a
     /// cut-off zone may be joined again, flows are rationed, a tank throttles its inlets or a valve
     /// cannot hold its setting.
     [[nodiscard]] static std::unique_ptr<LaneSolver> make(const Network& network,
                                                           const SteadyOptions& options,
-                                                          const State& start, bool anywhere);
+                                                          const State& start, bool on_whole_graph);
 
     LaneSolver(std::unique_ptr<Base> base, LanePlan plan, LaneOutlets outlets,
                const StateData& start);
+
+    /// Whether pressures are so low that closures would often lose the bets of LaneOutlets.
+    [[nodiscard]] bool has_low_pressures() const { return outlets_.driven_share() > 0.25; }
 
     /// Takes back the changes below.
     void reset(std::size_t lane);
@@ -44,8 +47,9 @@ public:
     [[nodiscard]] bool set_emitter(std::size_t lane, const SetEmitter& edit) {
         return outlets_.set_emitter(lane, edit);
     }
-    /// One pipe at most, after set_pipe(). It zeroes the demands that it cuts off.
-    [[nodiscard]] bool shut(std::size_t lane, Index link, std::span<double> demands);
+    /// One pipe at most, and not beside an emitter. It zeroes the demands that it cuts off.
+    [[nodiscard]] bool shut(std::size_t lane, Index link, std::span<double> demands,
+                            bool has_own_demands);
 
     /// `demands` are by node, in m³/s. Lanes with none are left out.
     void solve(ByLane<std::span<const double>> demands);
@@ -61,12 +65,11 @@ private:
 
     struct Closure {
         Index link = no_index;
-        std::span<const Index> cut_off;  // nodes of the core
+        std::span<const Index> cut_off;
     };
 
-    void own_pipe(std::size_t lane, Index link);
     [[nodiscard]] Bridges find_bridges() const;
-    [[nodiscard]] bool is_plain_closure(std::size_t lane, Index link) const;
+    [[nodiscard]] bool is_plain_closure(std::size_t lane, double seepage) const;
     /// Open, but with no flow.
     [[nodiscard]] bool is_idle(const ControlDevice& device, double flow) const;
     void cut_off(Index node, StateData& state) const;
@@ -76,6 +79,7 @@ private:
     LanePlan plan_;
     LaneOutlets outlets_;
 
+    std::vector<Regime> regimes_;     // of the start
     std::optional<Bridges> bridges_;  // found when they are first needed
     ByLane<Closure> closures_{};
     LaneArrays arrays_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace headrace::detail {
 
@@ -21,7 +22,7 @@ DemandTable::Term DemandTable::term(const Model& model, Index node, const Demand
 }
 
 void DemandTable::reload(const Model& model, Index node) {
-    period_.reset();
+    is_edited_ = true;
     const auto* junction = std::get_if<Junction>(&model.nodes[node].element);
     if (junction == nullptr || junction->demands.empty()) {
         return;
@@ -29,6 +30,7 @@ void DemandTable::reload(const Model& model, Index node) {
     const Term first = term(model, node, junction->demands.front());
     first_base_[node] = first.base;
     first_pattern_[node] = first.pattern;
+    requested_[node] = first.base * factors_[first.pattern];
     if (junction->demands.size() == 1) {
         return;
     }
@@ -43,7 +45,9 @@ void DemandTable::reload(const Model& model, Index node) {
         if (place == further_.end() || place->node != node) {
             place = further_.emplace(place);
         }
-        *place++ = term(model, node, demand);
+        *place = term(model, node, demand);
+        requested_[node] += place->base * factors_[place->pattern];
+        ++place;
     }
     for (; place != further_.end() && place->node == node; ++place) {
         place->base = 0.0;
@@ -51,13 +55,18 @@ void DemandTable::reload(const Model& model, Index node) {
 }
 
 bool DemandTable::set_period(const Model& model, std::size_t period) {
+    const bool was_edited = std::exchange(is_edited_, false);
     if (period_ == period) {
-        return false;
+        return was_edited;
     }
-    period_ = period;
+    bool has_moved = !std::exchange(period_, period);
     const double multiplier = model.options.demand.multiplier;
     for (std::size_t pattern = 0; pattern < model.patterns.size(); ++pattern) {
-        factors_[pattern] = multiplier * model.patterns[pattern].factor(period);
+        const double factor = multiplier * model.patterns[pattern].factor(period);
+        has_moved = std::exchange(factors_[pattern], factor) != factor || has_moved;
+    }
+    if (!has_moved) {
+        return was_edited;
     }
     factors_.back() = multiplier;
     for (std::size_t node = 0; node < requested_.size(); ++node) {

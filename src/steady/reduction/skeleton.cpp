@@ -34,11 +34,11 @@ std::vector<std::uint8_t> commanded_links(const Model& model) {
 
 class Pruning {
 public:
-    Pruning(const Model& model, const Topology& whole, Skeleton& skeleton)
+    Pruning(const Model& model, const Topology& whole, std::span<const Index> kept,
+            Skeleton& skeleton)
         : whole_(&whole), skeleton_(&skeleton), joints_(whole.elevation.size()) {
-        for (Index node = 0; node < joints_.size(); ++node) {
-            const auto* junction = std::get_if<Junction>(&model.nodes[node].element);
-            joints_[node].stays = junction != nullptr && junction->emitter > 0.0;
+        for (const Index node : kept) {
+            joints_[node].stays = true;
         }
         sort_links(model);
         strip_forest();
@@ -255,9 +255,10 @@ private:
 
 }  // namespace
 
-Skeleton::Skeleton(const Model& model, const Topology& whole) : places(model.links.size()) {
+Skeleton::Skeleton(const Model& model, const Topology& whole, std::span<const Index> kept)
+    : places(model.links.size()) {
     branches.reserve(model.nodes.size());
-    const Pruning pruning{model, whole, *this};
+    const Pruning pruning{model, whole, kept, *this};
     branches.shrink_to_fit();
 
     const auto of_nodes = [this]<class Value>(const std::vector<Value>& values) {

@@ -39,11 +39,12 @@ public:
           derivatives{cause.outflow, cause.loss},
           weights(derivatives) {}
 
-    /// Takes up a solution that was found elsewhere, in which nothing is rationed.
-    void place(const StateData& solution) {
+    /// Takes up a solution that was found elsewhere, in which nothing is rationed. `storage` is as
+    /// for NetworkEquations::load().
+    void place(const StateData& solution, std::span<const double> storage) {
         SteadyEquations& equations = method.whole().equations();
         equations.outflows().set_demands(model(), solution);
-        equations.load(solution, {});
+        equations.load(solution, storage);
         equations.restate();
         stage = Stage::solved;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "simulate/strict_runs.hpp"
 #include "steady/sensitivities/linearised_network.hpp"
 
 namespace headrace {
@@ -12,12 +13,9 @@ using detail::Index;
 using detail::Influence;
 using detail::require;
 
-SteadyOptions tightened(const Network& network, SteadyOptions options) {
-    SolverOptions tight = network.model().options.solver;
-    tight.accuracy = std::min(tight.accuracy, 1e-8);
-    tight.head_tolerance = std::min(tight.head_tolerance, 1e-7);
-    tight.max_iterations = std::max(tight.max_iterations, 200);
-    options.solver = options.solver.value_or(tight);
+SteadyOptions with_tight_default(const Network& network, SteadyOptions options) {
+    options.solver =
+        options.solver.value_or(detail::tightened(network.model().options.solver, 1e-8, 1e-7));
     return options;
 }
 
@@ -26,7 +24,7 @@ SteadyOptions tightened(const Network& network, SteadyOptions options) {
 class SensitivitySolver::Work : public detail::LinearisedNetwork {
 public:
     Work(const Network& network, SteadyOptions options)
-        : LinearisedNetwork(network, tightened(network, std::move(options))) {}
+        : LinearisedNetwork(network, with_tight_default(network, std::move(options))) {}
 };
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): as SteadySolver's

@@ -44,6 +44,13 @@ bool TangentSystem::factorise() {
     equations_->outflows().derivatives(ground_, demand_share_);
     iterate_ = &equations_->iterate();
     given_ = topology_->sources;
+    const std::span<const double> storage = equations_->storage();
+    for (std::size_t tank = 0; tank < storage.size(); ++tank) {
+        if (storage[tank] > 0.0) {
+            ground_[topology_->tanks[tank].node] = storage[tank];
+            std::erase(given_, topology_->tanks[tank].node);
+        }
+    }
     given_.insert(given_.end(), equations_->cut_off_nodes().begin(),
                   equations_->cut_off_nodes().end());
     for (const std::span<const Index> island : equations_->zones().islands()) {
@@ -72,16 +79,22 @@ bool TangentSystem::factorise() {
     return solver_->begin_solve({coupling_, diagonal_}, change_) && invert_schur();
 }
 
-/// Column k of S is the surplus at the held nodes when valve k passes a unit more.
+/// Column k of S is the surplus at the held nodes when valve k passes a unit more. All that it
+/// needs lies in the tail of the factorisation.
 bool TangentSystem::invert_schur() {
     const std::size_t count = holders_.size();
     held_.resize(count);
     inverse_schur_.resize(count * count);
     for (std::size_t column = 0; column < count; ++column) {
-        std::ranges::fill(inflow_, 0.0);
+        for (const Index node : solver_->tail()) {
+            inflow_[node] = change_[node] = 0.0;
+        }
         add_holder_flow(holders_[column], 1.0, inflow_);
-        change_ = inflow_;
-        solve_free(change_);
+        add_holder_flow(holders_[column], 1.0, change_);
+        for (const Index node : given_) {
+            change_[node] = 0.0;
+        }
+        solver_->solve_tail(change_);
         for (std::size_t row = 0; row < count; ++row) {
             inverse_schur_[column * count + row] =
                 inflow_[holders_[row].held] + inflow_at(holders_[row].held, change_);

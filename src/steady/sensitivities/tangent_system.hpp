@@ -35,7 +35,8 @@ public:
 
     [[nodiscard]] Command command(Index link) const { return equations_->command(link); }
 
-    /// At the method's last solution. Returns false if the equations are singular there.
+    /// At the method's last solution. Returns false if the equations are singular there. A tank
+    /// with a positive storage, as in NetworkEquations::load(), is a free node with that ground.
     [[nodiscard]] bool factorise();
 
     /// The changes of all heads and flows.

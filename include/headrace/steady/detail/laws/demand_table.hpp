@@ -17,7 +17,7 @@ public:
 
     /// After an edit of the junction's demands.
     void reload(const Model& model, Index node);
-    /// Returns whether the demands had to be worked out again.
+    /// Returns whether the demands may have changed since the last call.
     bool set_period(const Model& model, std::size_t period);
 
     /// By node, m³/s.
@@ -42,6 +42,7 @@ private:
     std::vector<double> factors_;  // by pattern, and a last one for no pattern
     std::vector<double> requested_;
     std::optional<std::size_t> period_;
+    bool is_edited_ = false;
 };
 
 }  // namespace headrace::detail

@@ -18,8 +18,9 @@ class ReducedSolver {
 public:
     using Guess = SteadyEquations::Guess;
 
-    /// The network and the policies must outlive it. The network may be edited.
-    ReducedSolver(const Network& network, Policies& policies);
+    /// The network and the policies must outlive it. The network may be edited. The nodes in
+    /// `kept` stay in the core.
+    ReducedSolver(const Network& network, Policies& policies, std::span<const Index> kept = {});
     ReducedSolver(const ReducedSolver&) = delete;
     ReducedSolver(ReducedSolver&&) = delete;
     ReducedSolver& operator=(const ReducedSolver&) = delete;
@@ -88,9 +89,10 @@ private:
 };
 
 template <class Policies>
-ReducedSolver<Policies>::ReducedSolver(const Network& network, Policies& policies)
+ReducedSolver<Policies>::ReducedSolver(const Network& network, Policies& policies,
+                                       std::span<const Index> kept)
     : network_(&network),
-      skeleton_(network.model(), NetworkAccess::topology(network)),
+      skeleton_(network.model(), NetworkAccess::topology(network), kept),
       outflows_(skeleton_.nodes.size()),
       iteration_({&network, &skeleton_.core, skeleton_.links, &skeleton_}, outflows_, policies),
       mode_(network.link_count()),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "headrace/network/detail/topology.hpp"
@@ -15,9 +16,10 @@ namespace headrace::detail {
 /// each of the others (its members) carries that flow plus the demand between. So every node that
 /// is left out hangs from a parent by one pipe, and follows from the core's solution.
 ///
-/// A junction with an emitter stays in the core. No other value that an edit can change matters.
+/// No value that an edit can change matters.
 struct Skeleton {
-    Skeleton(const Model& model, const Topology& whole);
+    /// The nodes in `kept` stay in the core.
+    Skeleton(const Model& model, const Topology& whole, std::span<const Index> kept = {});
 
     /// A node that is left out, and the pipe from its parent, by their indices in the model.
     struct Branch {
