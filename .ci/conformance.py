@@ -1,5 +1,5 @@
-"""Runs the conformance cases: against their references, for their whole duration, and as
-transients with no event.
+"""Runs the conformance cases: against their references, for their whole duration, with water quality,
+and as transients with no event.
 
 usage: conformance.py BINARY FOLDER
 """
@@ -13,7 +13,9 @@ from pathlib import Path
 
 # docs/validation.md shows why these references are wrong. One that starts to pass is reported too.
 WRONG_REFERENCES = {"ky7", "ky9", "ky13", "richmond-standard"}
+WRONG_QUALITY_REFERENCES = {"cv-controls-chlorine"}
 LARGEST_BALANCE_ERROR = 1e-6
+LARGEST_MASS_ERROR = 1e-9
 LARGEST_DRIFT_M = 1e-3
 
 
@@ -48,6 +50,37 @@ def full_run_faults(binary: str, folder: Path) -> list[str]:
     return faults
 
 
+def quality_faults(binary: str, folder: Path) -> list[str]:
+    if not (folder / "check_quality.py").exists():
+        return []
+    command = [sys.executable, str(folder / "check_quality.py"), binary]
+    output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    score = re.search(r"^(\d+) passed, \d+ failed$", output, re.MULTILINE)
+    if score is None:
+        return [f"check_quality.py gave no score:\n{output}"]
+    print(f"conformance, water quality: {score[1]} cases match their reference")
+    failed = re.findall(r"^FAIL (\S+): (.*)$", output, re.MULTILINE)
+    return [f"{name}: {miss}" for name, miss in failed if name not in WRONG_QUALITY_REFERENCES]
+
+
+def mass_faults(binary: str, folder: Path) -> list[str]:
+    """With the file's own chemical, whether it asks for that or not, and with age."""
+    faults = []
+    worst = 0.0
+    for network in sorted((folder / "cases").glob("*.inp")):
+        for analysis in ("chemical", "age"):
+            with tempfile.TemporaryDirectory() as out:
+                command = [binary, "run", str(network), "--out", out, "--quality", analysis, "--nodes", ""]
+                run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+            errors = [float(error) for error in re.findall(r"\(relative (\S+)\)", run.stdout)[1:]]
+            if run.returncode != 0 or not errors or not all(error <= LARGEST_MASS_ERROR for error in errors):
+                faults.append(f"{network.stem}: {analysis}: exit {run.returncode}, {errors}: {run.stderr[-400:]}")
+            else:
+                worst = max(worst, *errors)
+    print(f"conformance, mass balances: {len(faults)} faults; largest error {worst:.1e}")
+    return faults
+
+
 def drift_faults(binary: str, folder: Path) -> list[str]:
     faults = []
     worst = 0.0
@@ -73,6 +106,8 @@ def main() -> int:
     faults = reference_faults(binary, folder, [])
     faults += reference_faults(binary, folder, ["--file-accuracy"])
     faults += full_run_faults(binary, folder)
+    faults += quality_faults(binary, folder)
+    faults += mass_faults(binary, folder)
     faults += drift_faults(binary, folder)
     for fault in faults:
         print(f"FAIL {fault}")

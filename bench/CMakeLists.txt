@@ -14,6 +14,7 @@ headrace_add_program(headrace_transient_benchmarks SOURCES transient.cpp LIBRARI
 headrace_add_program(headrace_derivative_benchmarks SOURCES derivatives.cpp LIBRARIES headrace::twin benchmark::benchmark)
 headrace_add_program(headrace_ensemble_benchmarks SOURCES ensembles.cpp LIBRARIES headrace_epanet_loader)
 headrace_add_program(headrace_job_benchmarks SOURCES jobs.cpp LIBRARIES headrace_epanet_loader)
+headrace_add_program(headrace_quality_benchmarks SOURCES quality.cpp LIBRARIES headrace_epanet_loader)
 headrace_add_program(headrace_scale_benchmarks SOURCES scale.cpp)
 find_package(fmt 9 REQUIRED)
 headrace_add_program(headrace_growth_benchmarks SOURCES growth.cpp LIBRARIES fmt::fmt)

@@ -10,6 +10,11 @@ function(headrace_set_up target)
   endif()
 endfunction()
 
+# For code whose speed matters little. Optimising it in full would add minutes to the first build.
+function(headrace_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang,AppleClang>>:-O1>)
+endfunction()
+
 function(headrace_add_program target)
   cmake_parse_arguments(PARSE_ARGV 1 program "" "" "SOURCES;LIBRARIES")
   add_executable(${target} ${program_SOURCES})

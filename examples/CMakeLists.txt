@@ -4,7 +4,7 @@ endforeach()
 
 # One for each piece of the library, with one part replaced.
 add_custom_target(headrace_part_examples)
-foreach(piece IN ITEMS characteristics lc2 local_tank pelton pid pipe_law prs_turbine pulses steady_solver threshold twin valve)
+foreach(piece IN ITEMS characteristics lc2 local_tank pelton pid pipe_law prs_turbine pulses reaction steady_solver threshold twin valve)
   headrace_add_program(own_${piece} SOURCES parts/${piece}.cpp)
   # They are over in a moment, so optimising them would only slow the build.
   target_compile_options(own_${piece} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)

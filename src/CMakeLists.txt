@@ -11,12 +11,6 @@ find_package(Threads REQUIRED)
 find_package(SuiteSparse REQUIRED COMPONENTS AMD OPTIONAL_COMPONENTS CHOLMOD KLU)
 
 headrace_add_library(headrace headrace
-  benchmark/variants.cpp
-  calibration/calibrator.cpp
-  calibration/fit.cpp
-  calibration/group_model.cpp
-  calibration/network_fit.cpp
-  calibration/station_formulas.cpp
   control/actuator.cpp
   control/appearance.cpp
   control/controller.cpp
@@ -38,18 +32,12 @@ headrace_add_library(headrace headrace
   demand/local_tanks.cpp
   demand/pulse_demand.cpp
   demand/pulse_model.cpp
-  demand/rank_correlation.cpp
   elements/local_tank.cpp
   elements/pelton.cpp
   elements/pipe.cpp
   elements/station_elements.cpp
   elements/surge_devices.cpp
   elements/suter_curves.cpp
-  energy/flow_estimates.cpp
-  energy/production_account.cpp
-  energy/pump_trip.cpp
-  energy/site_assessment.cpp
-  energy/turbine_account.cpp
   ensemble/fire_flow.cpp
   ensemble/ordered_work.cpp
   ensemble/outages.cpp
@@ -67,57 +55,25 @@ headrace_add_library(headrace headrace
   io/inp/read_links.cpp
   io/inp/read_nodes.cpp
   io/inp/read_options.cpp
+  io/inp/read_quality.cpp
   io/inp/read_tables.cpp
   io/inp/reader.cpp
   io/inp/row.cpp
   io/inp/sections.cpp
   io/inp/units.cpp
-  io/inp/write.cpp
-  io/inp/write_checks.cpp
-  io/inp/write_controls.cpp
-  io/inp/write_elements.cpp
-  io/inp/writer.cpp
-  io/logger/cells.cpp
-  io/logger/channels.cpp
-  io/logger/date_order.cpp
-  io/logger/elapsed.cpp
-  io/logger/gather.cpp
-  io/logger/layout.cpp
-  io/logger/names.cpp
-  io/logger/read.cpp
-  io/logger/records.cpp
-  io/logger/remarks.cpp
-  io/logger/sheet.cpp
-  io/logger/stamps.cpp
-  io/logger/time_columns.cpp
-  io/logger/time_of_day.cpp
-  io/logger/time_parts.cpp
-  io/logger/times.cpp
-  io/logger/zones.cpp
   io/out/epanet_output.cpp
   io/out/layout.cpp
   io/out/periods.cpp
-  io/report/balances.cpp
-  io/report/envelopes.cpp
-  io/report/head_profile.cpp
-  io/report/html_report.cpp
-  io/report/map.cpp
-  io/report/markup.cpp
   io/report/plot.cpp
+  io/report/quality.cpp
   io/report/recording.cpp
-  io/report/routes.cpp
-  io/report/surge_findings.cpp
   io/text_encoding.cpp
   linear/eigen_ldlt.cpp
   linear/lower_triangle.cpp
   linear/replay.cpp
   linear/schedule.cpp
   linear/scheduled_ldlt.cpp
-  network/editing.cpp
   network/elements.cpp
-  network/generator.cpp
-  network/kept_edits.cpp
-  network/kept_names.cpp
   network/model.cpp
   network/network.cpp
   network/result_review.cpp
@@ -125,6 +81,13 @@ headrace_add_library(headrace headrace
   network/state.cpp
   network/validate.cpp
   network/validate_controls.cpp
+  network/validate_quality.cpp
+  quality/doses.cpp
+  quality/flow_plan.cpp
+  quality/mixing.cpp
+  quality/quality_run.cpp
+  quality/reactions.cpp
+  quality/tracers.cpp
   simulate/accounts.cpp
   simulate/control_score.cpp
   simulate/extended_period.cpp
@@ -133,7 +96,8 @@ headrace_add_library(headrace headrace
   simulate/run_log.cpp
   simulate/run_sensitivity.cpp
   simulate/run_tape.cpp
-  simulate/stiff_tanks.cpp simulate/supply_account.cpp
+  simulate/stiff_tanks.cpp
+  simulate/supply_account.cpp
   simulate/tank_coupling.cpp
   simulate/time_loop.cpp
   steady/co_tree.cpp
@@ -161,10 +125,7 @@ headrace_add_library(headrace headrace
   steady/statuses/control_device.cpp
   steady/statuses/statuses.cpp
   steady/statuses/zones.cpp
-  surge/assumptions.cpp
   surge/check_valves.cpp
-  surge/extremes.cpp
-  surge/option_checks.cpp
   surge/run_plan.cpp
   surge/surge_loop.cpp
   surge/surge_record.cpp
@@ -188,17 +149,79 @@ headrace_add_library(headrace headrace
   twin/station_calibrator.cpp
   twin/twin_memory.cpp
 )
-target_compile_features(headrace PUBLIC cxx_std_20)
-if(CMAKE_UNITY_BUILD)
-  # g++ would take the joined files for headers.
-  target_compile_options(headrace PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
-endif()
-target_include_directories(headrace PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-# The first two are headers only, so the users of an installed library need neither.
-target_link_libraries(headrace PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
-  fmt::fmt hwy::hwy Iconv::Iconv SuiteSparse::AMD Threads::Threads)
-target_precompile_headers(headrace PRIVATE <algorithm> <any> <array> <chrono> <cmath> <filesystem> <functional>
-  <map> <memory> <optional> <span> <string> <variant> <vector> <fmt/format.h>)
+
+# The part of the library that is in no simulation's inner loop.
+headrace_add_library(headrace_outer outer OBJECT
+  benchmark/variants.cpp
+  calibration/calibrator.cpp
+  calibration/fit.cpp
+  calibration/group_model.cpp
+  calibration/network_fit.cpp
+  calibration/station_formulas.cpp
+  demand/rank_correlation.cpp
+  energy/flow_estimates.cpp
+  energy/production_account.cpp
+  energy/pump_trip.cpp
+  energy/site_assessment.cpp
+  energy/turbine_account.cpp
+  io/inp/write.cpp
+  io/inp/write_checks.cpp
+  io/inp/write_controls.cpp
+  io/inp/write_elements.cpp
+  io/inp/write_quality.cpp
+  io/inp/writer.cpp
+  io/logger/cells.cpp
+  io/logger/channels.cpp
+  io/logger/date_order.cpp
+  io/logger/elapsed.cpp
+  io/logger/gather.cpp
+  io/logger/layout.cpp
+  io/logger/names.cpp
+  io/logger/read.cpp
+  io/logger/records.cpp
+  io/logger/remarks.cpp
+  io/logger/sheet.cpp
+  io/logger/stamps.cpp
+  io/logger/time_columns.cpp
+  io/logger/time_of_day.cpp
+  io/logger/time_parts.cpp
+  io/logger/times.cpp
+  io/logger/zones.cpp
+  io/report/balances.cpp
+  io/report/envelopes.cpp
+  io/report/head_profile.cpp
+  io/report/html_report.cpp
+  io/report/map.cpp
+  io/report/markup.cpp
+  io/report/routes.cpp
+  io/report/surge_findings.cpp
+  network/editing.cpp
+  network/generator.cpp
+  network/kept_edits.cpp
+  network/kept_names.cpp
+  surge/assumptions.cpp
+  surge/extremes.cpp
+  surge/option_checks.cpp
+)
+headrace_optimise_lightly(headrace_outer)
+target_sources(headrace PRIVATE $<TARGET_OBJECTS:headrace_outer>)
+
+foreach(part IN ITEMS headrace headrace_outer)
+  target_compile_features(${part} PUBLIC cxx_std_20)
+  target_include_directories(${part} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  # The first two are headers only, so the users of an installed library need neither.
+  target_link_libraries(${part} PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
+    fmt::fmt hwy::hwy Iconv::Iconv SuiteSparse::AMD Threads::Threads)
+  if(CMAKE_UNITY_BUILD)
+    # g++ would take the joined files for headers.
+    target_compile_options(${part} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  else()
+    target_precompile_headers(${part} PRIVATE <algorithm> <any> <array> <chrono> <cmath> <filesystem> <functional>
+      <map> <memory> <optional> <span> <string> <variant> <vector> <fmt/format.h>)
+  endif()
+endforeach()
+# A processor with SSSE3 and no SSE4 is rare by now, and gets the scalar kernels.
+target_compile_definitions(headrace PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 # Highway includes these once per instruction set.
 set_source_files_properties(core/reductions.cpp linear/replay.cpp steady/laws/kernels.cpp steady/lanes/lane_kernels.cpp transient/pipe_kernel.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
@@ -207,6 +230,13 @@ set_source_files_properties(linear/replay.cpp
 # A scenario must give the same bits whichever version of a loop its neighbours call for.
 set_source_files_properties(steady/lanes/lane_kernels.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=off>)
+
+# g++ would unroll the loops over sixteen tracers instead of making vectors of them, and copy their
+# values with an instruction that is slow to start.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|amd64|AMD64)$")
+  set_source_files_properties(quality/tracers.cpp
+    PROPERTIES COMPILE_OPTIONS "--param=max-completely-peel-times=4;-mstringop-strategy=libcall" SKIP_PRECOMPILE_HEADERS ON)
+endif()
 
 # A target of its own, because CHOLMOD and KLU are under the GPL and the LGPL.
 if(SuiteSparse_CHOLMOD_FOUND AND SuiteSparse_KLU_FOUND)
@@ -239,6 +269,7 @@ if(HEADRACE_TOML_INCLUDE_DIR)
     scenario/table.cpp
   )
   target_link_libraries(headrace_scenario PUBLIC headrace PRIVATE fmt::fmt)
+  headrace_optimise_lightly(headrace_scenario)
   target_include_directories(headrace_scenario SYSTEM PRIVATE ${HEADRACE_TOML_INCLUDE_DIR})
   set_source_files_properties(scenario/document.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   if(TARGET headrace_twin)
@@ -266,11 +297,9 @@ if(HEADRACE_BUILD_COMMAND)
       cli/gauges.cpp cli/job_files.cpp cli/list_file.cpp cli/main.cpp cli/numbers.cpp cli/progress.cpp
       cli/readout_log.cpp cli/result_files.cpp cli/run.cpp cli/selection.cpp cli/site_log.cpp cli/sites.cpp
       cli/surge.cpp cli/surge_flags.cpp cli/surge_run.cpp cli/surge_tables.cpp cli/surveys.cpp cli/sweep.cpp
-LIBRARIES headrace::scenario CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-  # The work is done in the library, and optimising this in full would add a minute to the first build.
-  target_compile_options(headrace_command PRIVATE
-    $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang,AppleClang>>:-O1>)
-target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    LIBRARIES headrace::scenario CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  headrace_optimise_lightly(headrace_command)
+  target_include_directories(headrace_command PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(headrace_command PRIVATE HEADRACE_VERSION="${PROJECT_VERSION}")
   set_target_properties(headrace_command PROPERTIES OUTPUT_NAME headrace)
 endif()

@@ -58,6 +58,9 @@ headrace_add_program(headrace_tests
     parts/element_parts_test.cpp
     parts/pipe_laws_test.cpp
     parts/steady_parts_test.cpp
+    quality/closed_forms_test.cpp
+    quality/files_test.cpp
+    quality/runs_test.cpp
     scenario/scenario_test.cpp
     simulate/controls_test.cpp
     simulate/rules_test.cpp

@@ -51,6 +51,7 @@
 #include "headrace/linear/lower_triangle.hpp"
 #include "headrace/network/generator.hpp"
 #include "headrace/network/review.hpp"
+#include "headrace/quality/own_reaction.hpp"
 #include "headrace/simulate/control_score.hpp"
 #include "headrace/simulate/extended_period.hpp"
 #include "headrace/simulate/results.hpp"

@@ -52,6 +52,17 @@ inline void add_output_options(CLI::App& command, OutputJob& job) {
         ->allow_extra_args(false);
 }
 
+inline void add_quality_option(CLI::App& command, Job& job) {
+    const auto store = [&job](const std::string& text) {
+        job.quality = text;
+        return text == "none" || text == "age" || text == "chemical" ||
+               (text.starts_with("trace:") && text != "trace:");
+    };
+    add_parsed(command, "--quality", "Water quality to follow, instead of the file's",
+               "none, age, chemical or trace:NODE", store)
+        ->type_name("none|age|chemical|trace:NODE,NODE");
+}
+
 inline void add_local_tank_options(CLI::App& command, Job& job) {
     CLI::Option* flag = command.add_flag("--local-tanks", job.local_tanks,
                                          "Put a private tank behind every demand");

@@ -23,6 +23,7 @@ struct Job {
     std::optional<double> report_step;  ///< s
     std::optional<double> accuracy;
     std::filesystem::path scenario;
+    std::string quality;  ///< empty: as the file asks
 
     bool local_tanks = false;
     std::optional<Seconds> storage_time;

@@ -68,6 +68,7 @@ int dispatch(int argc, char** argv) {
                     "With out, write only results.out, in EPANET's binary format")
         ->default_str("csv");
     cli::add_scenario_option(*run, job);
+    cli::add_quality_option(*run, job);
     cli::add_local_tank_options(*run, job);
 
     CLI::App* fire = add_command(app, "fire", "Find the fire flow that each junction can give",

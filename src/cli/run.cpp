@@ -1,12 +1,25 @@
 #include <fmt/format.h>
 
+#include "cli/selection.hpp"
 #include "cli/sweep.hpp"
 #include "headrace/io/epanet_output.hpp"
 #include "headrace/simulate/supply_account.hpp"
 #include "io/report/balances.hpp"
+#include "io/report/quality.hpp"
+#include "io/text_encoding.hpp"
 
 namespace headrace::cli {
 namespace {
+
+void print_mass_balance(const SpeciesName& species, const MassBalance& balance) {
+    fmt::print("{}:\n", detail::as_utf8(fmt::format("mass balance of {} ({})", species.name,
+                                                    detail::mass_unit(species))));
+    for (const auto& [name, mass] : detail::balance_terms(balance)) {
+        fmt::print("  {:<18}{:16.3f}\n", name, mass);
+    }
+    fmt::print("  {:<18}{:16.1e}  (relative {:.1e})\n", "error", balance.error(),
+               balance.relative_error());
+}
 
 void print_summary(const ExtendedPeriod& simulation) {
     const RunSummary& summary = simulation.summary();
@@ -21,6 +34,9 @@ void print_summary(const ExtendedPeriod& simulation) {
     }
     fmt::print("  {:<18}{:16.1e}  (relative {:.1e})\n", "error", balance.error(),
                balance.relative_error());
+    for (std::size_t species = 0; species < summary.mass.size(); ++species) {
+        print_mass_balance(simulation.state().species()[species], summary.mass[species]);
+    }
     if (balance.unserved > 0.0) {
         fmt::print("unserved:   {:.3f} m3\n", balance.unserved);
     }
@@ -98,6 +114,34 @@ ScenarioCase with_flags(ScenarioCase setup, const Job& job) {
     return setup;
 }
 
+QualityAnalysis analysis_for(const Network& network, const std::string& flag) {
+    if (const std::string prefix = "trace:"; flag.starts_with(prefix)) {
+        return QualityAnalysis::trace(select_elements(network, {flag.substr(prefix.size())}, {})
+                                          .nodes.value_or(std::vector<NodeId>{}));
+    }
+    if (flag == "age" || flag == "chemical") {
+        return flag == "age" ? QualityAnalysis::age() : QualityAnalysis::chemical();
+    }
+    return flag == "none" ? QualityAnalysis{} : QualityAnalysis::as_in_model();
+}
+
+/// If only the file asks for a quality that cannot be computed, its hydraulics still are.
+ExtendedPeriod start_with_quality(ScenarioCase& setup, const Job& job) {
+    SimulationOptions options = setup.simulation;
+    options.quality = analysis_for(setup.network, job.quality);
+    try {
+        return ExtendedPeriod{setup.network, std::move(options)};
+    } catch (const InputError& error) {
+        Diagnostic cause = error.diagnostics().front();
+        if (!job.quality.empty() || cause.problem != Problem::not_simulated) {
+            throw;
+        }
+        cause.severity = Severity::warning;
+        setup.warnings.push_back(std::move(cause));
+        return ExtendedPeriod{setup.network, setup.simulation};
+    }
+}
+
 Findings run_quietly(const ScenarioCase& setup) {
     ExtendedPeriod simulation{setup.network, setup.simulation};
     std::vector<Diagnostic> left_out;  // as in the first case
@@ -132,7 +176,7 @@ int run(const Job& job, const OutputJob& output) {
     const Study study{job.read(), job.scenario};
     ScenarioCase setup = with_flags(study.make_case(), job);
     const Network& network = setup.network;
-    ExtendedPeriod simulation{network, setup.simulation};
+    ExtendedPeriod simulation = start_with_quality(setup, job);
     ReadoutLog readouts{setup.add_to(simulation, setup.warnings)};
     study.introduce(setup);
     if (output.format == ResultFormat::out) {

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "headrace/core/detail/index.hpp"
@@ -38,9 +39,6 @@ private:
     std::size_t size_;
     std::string text_;
 };
-
-/// For the numbers and the status of one row.
-constexpr std::size_t row_room = 10 * (1 + detail::ten_digits_room);
 
 char* put_cell(char* out, double value) {
     *out = ',';
@@ -113,15 +111,33 @@ public:
           node_rows_(rows_for<NodeRow>(network, options.nodes, network.node_count())),
           link_rows_(rows_for<LinkRow>(network, options.links, network.link_count())),
           nodes_(detail::created_folder(directory) / "nodes.csv"),
-          links_(directory / "links.csv") {
+          links_(directory / "links.csv") {}
+
+    /// Once, when the first state has shown which species there are.
+    void write_headers(std::span<const SpeciesName> species) {
+        if (std::exchange(has_headers_, true)) {
+            return;
+        }
+        species_ = species.size();
+        const auto columns = [&](const std::string& stem) {
+            std::string names;
+            for (const SpeciesName& one : species) {
+                names += ',';
+                detail::append_csv_text(names, species_ == 1 ? stem : stem + '_' + one.name);
+            }
+            return names;
+        };
         nodes_.write(
             "time_s,id,head_m,pressure_m,demand_m3s,requested_m3s,delivered_m3s,emitter_m3s,leak_"
             "m3s");
-        nodes_.write(has_local_storage_ ? ",local_volume_m3\n" : "\n");
-        links_.write("time_s,id,flow_m3s,status,head_loss_m\n");
+        nodes_.write(has_local_storage_ ? ",local_volume_m3" + columns("local_quality") : "");
+        nodes_.write(columns("quality") + '\n');
+        links_.write("time_s,id,flow_m3s,status,head_loss_m" + columns("quality") + '\n');
     }
 
     void write(const State& state) {
+        detail::require(state.species().size() == species_,
+                        "a CSV writer was shown steps with different water-quality analyses");
         std::string time;
         detail::append_csv_number(time, state.time().count(), 15);
         const PaddedText time_cell{std::move(time)};
@@ -135,6 +151,7 @@ public:
     }
 
     void finish() {
+        write_headers({});
         nodes_.close();
         links_.close();
         nodes_.publish();
@@ -142,16 +159,32 @@ public:
     }
 
 private:
+    [[nodiscard]] std::size_t row_room() const {
+        return (10 + 2 * species_) * (1 + detail::ten_digits_room);
+    }
+
+    char* put_quality(char* out, const std::vector<double>& values, Index element) const {
+        for (std::size_t species = 0; species < species_; ++species) {
+            out = put_cell(out, values[element * species_ + species]);
+        }
+        return out;
+    }
+
     void write_nodes(const State& state, const PaddedText& time) {
         const std::span<const double> heads = state.heads();
+        const detail::QualityData& quality = detail::StateAccess::data(state).quality;
         for (const auto& [node, elevation, name] : node_rows_) {
-            char* out = name.put(time.put(nodes_.reserve(time.room() + name.room() + row_room)));
+            char* out = name.put(time.put(nodes_.reserve(time.room() + name.room() + row_room())));
             const double head = detail::entry(heads, node.index);
             out = put_head_cell(put_head_cell(out, head), head - elevation);
             out = put_demand_cells(out, state.demand(node), state.requested_demand(node),
                                    state.delivered_demand(node));
             out = put_cell(put_cell(out, state.emitter_flow(node)), state.leak_flow(node));
-            out = has_local_storage_ ? put_cell(out, state.local_volume(node)) : out;
+            if (has_local_storage_) {
+                out =
+                    put_quality(put_cell(out, state.local_volume(node)), quality.local, node.index);
+            }
+            out = put_quality(out, quality.nodes, node.index);
             *out = '\n';
             nodes_.commit(out + 1);
         }
@@ -159,18 +192,22 @@ private:
 
     void write_links(const State& state, const PaddedText& time) {
         const std::span<const double> heads = state.heads();
+        const detail::QualityData& quality = detail::StateAccess::data(state).quality;
         for (const auto& [link, from, to, name] : link_rows_) {
-            char* out = name.put(time.put(links_.reserve(time.room() + name.room() + row_room)));
+            char* out = name.put(time.put(links_.reserve(time.room() + name.room() + row_room())));
             out = put_cell(out, state.flow(link));
             out = statuses_.at(static_cast<std::size_t>(state.status(link))).put(out);
             out = put_head_cell(out,
                                 detail::entry(heads, from.index) - detail::entry(heads, to.index));
+            out = put_quality(out, quality.links, link.index);
             *out = '\n';
             links_.commit(out + 1);
         }
     }
 
     bool has_local_storage_;
+    bool has_headers_ = false;
+    std::size_t species_ = 0;
     std::vector<NodeRow> node_rows_;
     std::vector<LinkRow> link_rows_;
     std::array<PaddedText, 3> statuses_{PaddedText{",closed"}, PaddedText{",open"},
@@ -191,6 +228,7 @@ void CsvWriter::operator()(const Step& step) {
     if (!tables_) {
         throw OutputError(Problem::file_access, "the CSV files are already finished");
     }
+    tables_->write_headers(step.state.species());
     if (step.is_report_time) {
         tables_->write(step.state);
     }

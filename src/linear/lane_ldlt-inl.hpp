@@ -56,7 +56,7 @@ private:
         std::span<const Index> nodes, neighbours;
         Matrix matrix;
         Lanes b;
-        std::size_t column, entry;
+        std::size_t column = 0, entry = 0;
     };
 
     struct Eliminate : Cursor {
@@ -121,7 +121,7 @@ private:
         return {schedule_->nodes, schedule_->neighbours, matrix_, b, column, entry};
     }
 
-const Schedule* schedule_;
+    const Schedule* schedule_;
     Matrix matrix_;
 };
 

@@ -233,6 +233,13 @@ std::vector<Diagnostic> Model::remove(std::span<const NodeId> old_nodes,
         node_moves.follow(link.to);
     }
     follow_in_controls(*this, node_moves, link_moves, warnings);
+    if (QualityOptions& quality = options.quality;
+        quality.trace_node && !node_moves.follow(*quality.trace_node)) {
+        quality.trace_node.reset();
+        quality.kind = quality.kind == QualityKind::trace ? QualityKind::none : quality.kind;
+        detail::Findings{warnings, {"the water quality", "", 0}}.warning(
+            Problem::unknown_name, "its trace is removed with the node that it starts from");
+    }
     return warnings;
 }
 
@@ -240,6 +247,15 @@ std::vector<Diagnostic> Model::remove(PatternId pattern) {
     std::vector<Diagnostic> warnings;
     detail::remove_from_kept(*this, NameKind::pattern,
                              {remove_table(*this, patterns, pattern, "pattern")}, warnings);
+    for (Node& node : nodes) {
+        if (node.source && node.source->pattern == pattern) {
+            node.source->pattern.reset();
+            detail::Findings{warnings, node}.warning(Problem::unknown_name,
+                                                     "its source loses its pattern");
+        } else if (node.source && node.source->pattern && *node.source->pattern > pattern) {
+            --node.source->pattern->index;
+        }
+    }
     return warnings;
 }
 
@@ -271,13 +287,19 @@ PipeSplit Model::split_pipe(LinkId pipe, double distance, std::string junction_i
     rest.minor_loss = 0.0;
     rest.check_valve = false;
     whole->length = distance;
-    Link second{.id = std::move(second_pipe_id), .to = first.to, .element = rest, .tag = first.tag};
+    Link second{.id = std::move(second_pipe_id),
+                .to = first.to,
+                .element = rest,
+                .tag = first.tag,
+                .bulk_coefficient = first.bulk_coefficient,
+                .wall_coefficient = first.wall_coefficient};
     const std::optional<Point> position = split_on_map(*this, first, second, share);
 
     detail::keep_out_of_ranges(*this, NameKind::node, junction_id);
     detail::copy_in_kept(*this, first.id, second.id);
     first.to = second.from = add_junction(std::move(junction_id), {.elevation = elevation});
     nodes.back().position = position;
+    nodes.back().initial_quality = (*this)[second.to].initial_quality;  // which fills the pipe
     (*this)[pipe] = std::move(first);
     links.push_back(std::move(second));
     return {links.back().from, {detail::to_index(links.size() - 1)}};

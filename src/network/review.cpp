@@ -329,6 +329,11 @@ void Reviewer::review_patterns() {
             is_used[pattern->index] = true;
         }
     });
+    for (const Node& node : model_->nodes) {
+        if (node.source && node.source->pattern) {
+            is_used[node.source->pattern->index] = true;
+        }
+    }
     for (std::size_t at = 1; at < patterns.size(); ++at) {
         const std::string& id = patterns[at].id;
         const bool is_number = id.find('.') != std::string::npos &&

@@ -26,6 +26,18 @@ Index tank_position(const Network& network, NodeId node) {
     return position;
 }
 
+double quality_among(const detail::QualityData& data, const std::vector<double>& values,
+                     std::size_t element, std::size_t species) {
+    detail::require(data.labels != nullptr,
+                    "this state has no water quality; ask for it in SimulationOptions::quality");
+    const std::size_t count = data.labels->species.size();
+    detail::require(species < count, "the run does not follow that many species");
+    if (element >= values.size() / count) {
+        detail::refuse_position(element, values.size() / count);
+    }
+    return values[element * count + species];
+}
+
 /// The solver's first guess for a link that has just been commanded.
 Regime first_regime(const Link& link, LinkMode mode) {
     if (mode == LinkMode::closed) {
@@ -76,6 +88,24 @@ std::optional<double> State::head(NodeId node) const {
 std::optional<double> State::pressure(NodeId node) const {
     const auto value = head(node);
     return value ? std::optional{*value - network_.elevation(node)} : std::nullopt;
+}
+
+std::span<const SpeciesName> State::species() const& {
+    return data_.quality.labels ? data_.quality.labels->species : std::span<const SpeciesName>{};
+}
+
+double State::quality(NodeId node, std::size_t species) const {
+    return quality_among(data_.quality, data_.quality.nodes, node.index, species);
+}
+
+double State::quality(LinkId link, std::size_t species) const {
+    return quality_among(data_.quality, data_.quality.links, link.index, species);
+}
+
+double State::local_quality(NodeId junction, std::size_t species) const {
+    const detail::QualityData& data = data_.quality;
+    return quality_among(data, data.local.empty() ? data.nodes : data.local, junction.index,
+                         species);
 }
 
 double State::volume(NodeId tank) const {

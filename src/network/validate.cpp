@@ -318,6 +318,7 @@ void validate(const Model& model, Topology& topology, std::vector<Diagnostic>& f
     check_tables(model, findings);
     check_options(model, findings);
     validate_controls(model, findings);
+    validate_quality(model, findings);
     if (!has_errors(findings)) {
         review_model(model, findings);
     }

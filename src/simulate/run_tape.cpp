@@ -60,7 +60,8 @@ RunTape::RunTape(const Network& network, const std::vector<Seconds>& times,
         while (loop.step(time)) {
             if (implicit) {
                 entries_.back().end = End::length;
-                entries_.push_back(*std::exchange(implicit, std::nullopt));
+                entries_.push_back(std::move(*implicit));
+                implicit.reset();
             }
             if (!entries_.empty()) {
                 end_last(network, run.state, planned);

@@ -45,6 +45,14 @@ TimeOptions effective_times(TimeOptions times, const SimulationOptions& options)
     return times;
 }
 
+std::optional<LinkId> link_changed_by(const Edit& edit) {
+    if (const auto* change = std::get_if<SetDiameter>(&edit)) {
+        return change->link;
+    }
+    const auto* change = std::get_if<SetRoughness>(&edit);
+    return change != nullptr ? std::optional{change->pipe} : std::nullopt;
+}
+
 /// Of events at the same instant, the one considered first stands.
 void consider(Event& first, const Event& event) {
     if (event.time < first.time - time_tolerance) {
@@ -59,6 +67,7 @@ TimeLoop::TimeLoop(Network network, SimulationOptions options, std::optional<Sta
                                    std::move(options.newton), std::move(options.method)}),
       topology_(&NetworkAccess::topology(method_.network())),
       times_(effective_times(method_.network().model().options.time, options)),
+      analysis_(std::move(options.quality)),
       controls_(method_.network().model(), *topology_),
       rules_(method_.network().model(), *topology_),
       coupling_(method_.network()),
@@ -69,7 +78,25 @@ TimeLoop::TimeLoop(Network network, SimulationOptions options, std::optional<Sta
     StateAccess::require_match(run_.state, method_.network());
     require(now() <= times_.duration + time_tolerance,
             "the starting state lies after the end of the run; the duration counts from time zero");
+    start_quality();
     begin_instant(true);
+}
+
+void TimeLoop::start_quality() {
+    StateData& data = StateAccess::data(run_.state);
+    run_.quality = QualityRun::start(analysis_, network(), data, times_.hydraulic_step);
+    data.quality = {};
+    run_.summary.mass.clear();
+    if (run_.quality) {
+        run_.quality->write(network(), data, run_.summary.mass);
+    }
+}
+
+void TimeLoop::hold_flows(const State& solution) {
+    run_.rates.measure(method_, solution);
+    if (run_.quality) {
+        run_.quality->hold(network(), StateAccess::data(solution));
+    }
 }
 
 void TimeLoop::begin_instant(bool may_report) {
@@ -199,7 +226,7 @@ void TimeLoop::conclude_solve() {
 
 void TimeLoop::plan_step() {
     is_implicit_ = false;
-    run_.rates.measure(method_, run_.state);
+    hold_flows(run_.state);
     run_.system_demand = rules_.empty() ? 0.0 : method_.system_demand(run_.state);
     if (now() >= times_.duration - time_tolerance) {
         run_.next = {now(), EventKind::end};
@@ -231,7 +258,7 @@ void TimeLoop::plan_implicit() {
             continue;
         }
         ++corrections;
-        run_.rates.measure(method_, *stable);
+        hold_flows(*stable);
         is_implicit_ = true;
         plan(latest);
         if (run_.next.time == latest.time || run_.next.time == now()) {
@@ -356,6 +383,10 @@ void TimeLoop::move_local_stores(Seconds step) {
 /// In EPANET's order: rules, then speed patterns, then simple controls.
 void TimeLoop::advance() {
     const Event event = run_.next;
+    if (run_.quality && event.time > now()) {  // first, since a user's part may throw
+        run_.quality->advance(network(), StateAccess::data(run_.state), event.time - now());
+        run_.quality->write(network(), StateAccess::data(run_.state), run_.summary.mass);
+    }
     const bool is_limit = event.kind == EventKind::tank_full || event.kind == EventKind::tank_empty;
     const bool is_regular = event.kind == EventKind::hydraulic_step ||
                             event.kind == EventKind::pattern_step ||
@@ -393,6 +424,10 @@ void TimeLoop::apply(const Edit& edit) {
     }
     if (const auto* change = std::get_if<SetDiameter>(&edit)) {
         review_.reload(network(), change->link);
+    }
+    if (const auto link = link_changed_by(edit); link && run_.quality) {
+        run_.quality->reload(network(), link->index);
+        run_.quality->write(network(), StateAccess::data(run_.state), run_.summary.mass);
     }
     mark_changed();
 }
@@ -441,6 +476,10 @@ bool TimeLoop::take_back_demands(const Model& origin) {
 
 void TimeLoop::resume(const Snapshot& snapshot) {
     run_ = *snapshot.progress_;
+    if (run_.quality ? run_.quality->analysis() != analysis_ : analysis_ != QualityAnalysis{}) {
+        start_quality();
+        run_.stage = run_.quality ? Stage::unsolved : run_.stage;  // so that it learns the flows
+    }
     if (run_.stage == Stage::solved && run_.next.kind == EventKind::end &&
         run_.next.time == now() && now() < times_.duration - time_tolerance) {
         mark_changed();  // that run ended here and planned no further step, but this one is longer

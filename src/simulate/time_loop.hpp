@@ -10,6 +10,7 @@
 #include "control/simple_controls.hpp"
 #include "headrace/simulate/extended_period.hpp"
 #include "network/result_review.hpp"
+#include "quality/quality_run.hpp"
 #include "simulate/accounts.hpp"
 #include "simulate/run_log.hpp"
 #include "simulate/tank_coupling.hpp"
@@ -39,6 +40,7 @@ struct Progress {
     int tank_events = 0;                                      ///< in a row
     double system_demand = 0.0;                               ///< m³/s; kept only for rules
     std::shared_ptr<const std::function<void()>> scenario{};  ///< whose changes it holds
+    std::optional<QualityRun> quality{};
 };
 
 /// The extended-period loop: controls, solve, choose the next time, move the tanks there.
@@ -78,6 +80,8 @@ private:
 
     [[nodiscard]] bool take_back_demands(const Model& origin);
     void resume(const Snapshot& snapshot);
+    void start_quality();
+    void hold_flows(const State& solution);
     void begin_instant(bool may_report);
     void solve_once();
     void solve_with_pressure_controls();
@@ -97,6 +101,7 @@ private:
     GradientMethod method_;
     const Topology* topology_;
     TimeOptions times_;
+    QualityAnalysis analysis_;
     SimpleControls controls_;
     RuleBase rules_;
     TankCoupling coupling_;

@@ -55,6 +55,7 @@ State state_at_zero(const Network& network) {
 State settled_start(const Network& network, State state, Seconds time_step,
                     std::vector<Diagnostic>& warnings) {
     StateAccess::data(state).horizon = time_step;
+    StateAccess::data(state).quality = {};  // a transient does not follow it
     GradientMethod method{
         network, {SolverOptions{.accuracy = 1e-8, .max_iterations = 1000, .head_tolerance = 1e-8}}};
     require_converged(method.solve(state), network);

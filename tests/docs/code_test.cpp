@@ -56,6 +56,15 @@ public:
     ScratchFolder folder;
 };
 
+TEST_F(DocsTown, FindTheAge) {
+    const Results results = simulate(network, {.quality = QualityAnalysis::age()});
+    const double hours = results.at(48h).quality(network.node("Market"));
+    const MassBalance& balance = results.summary().mass[0];
+    EXPECT_GT(hours, 0.0);
+    EXPECT_LT(hours, 48.0);
+    EXPECT_LT(balance.relative_error(), 1e-9);
+}
+
 TEST_F(DocsTown, WriteResults) {
     ExtendedPeriod simulation{network};
     CsvWriter csv{network, folder / "tables", {.nodes = {{node}}}};

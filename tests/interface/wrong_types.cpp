@@ -55,5 +55,9 @@ void misuse(Model& model, Junction& junction, ExtendedPeriod& run, Transient& su
     BasicPulseDemand pulses{run.network(), Wrong{}};
 #elif CASE == 23  // TwinOptimiser
     BasicTwin<Wrong>* twin = nullptr;
+#elif CASE == 24  // Reaction
+    auto analysis = reaction_analysis(Wrong{}, {});
+#elif CASE == 25  // TankMixing
+    auto analysis = QualityAnalysis::age().with_mixing(NodeId{}, Wrong{});
 #endif
 }

@@ -126,10 +126,13 @@ TEST(RoundTrip, GivesTheSameModelAndResults) {
 TEST(RoundTrip, KeepsQualityTagsCommentsAndTheMap) {
     const Network network = parse_inp(format_inp(network_of(everything)).text);
     const std::string text = format_inp(network).text;
-    for (const char* kept :
-         {"[QUALITY]\nA 0.5\n", "R CONCEN 1", "GLOBAL BULK -0.5\nORDER WALL 1", "T FIFO",
-          "1 2 \"a label\"", "NODES ALL", "QUALITY TIMESTEP 0:05", "QUALITY Chlorine mg/L",
-          "All of it; really", ";daily\n", "DISABLED"}) {
+    EXPECT_EQ(network[network.node("A")].initial_quality, 0.5);
+    EXPECT_TRUE(network[network.node("R")].source);
+    EXPECT_EQ(std::get<Tank>(network[network.node("T")].element).mixing, MixingModel::fifo);
+    EXPECT_EQ(network.model().options.quality.kind, QualityKind::age);
+    EXPECT_EQ(network.model().options.quality.step, 5min);
+    for (const char* kept : {"GLOBAL BULK -0.5\n", "1 2 \"a label\"", "NODES ALL",
+                             "All of it; really", ";daily\n", "DISABLED"}) {
         EXPECT_THAT(text, HasSubstr(kept));
     }
     EXPECT_EQ(network[network.node("A")].position, (Point{1.5, -2.0}));
@@ -138,7 +141,7 @@ TEST(RoundTrip, KeepsQualityTagsCommentsAndTheMap) {
     EXPECT_EQ(network[network.link("2")].vertices, (std::vector<Point>{{3, 4}, {5, 6}}));
     EXPECT_EQ(network.model().curves.at(3).kind, CurveKind::volume);
     EXPECT_EQ(std::ranges::count(network.warnings(), Problem::not_simulated, &Diagnostic::problem),
-              1);
+              0);
 }
 
 TEST(RoundTrip, StoresTheInitialSettingsAlsoAfterARun) {

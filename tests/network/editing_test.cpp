@@ -38,20 +38,37 @@ TEST(Renaming, CarriesTheKeptSectionsAlong) {
     model.rename(network.node("2"), "Hill");
     model.rename(network.link("Cross"), "Link");
     model.rename(PatternId{0}, "Chlorine");
-    EXPECT_THAT(kept_in(model, "QUALITY"), ElementsAre("1 0.5", "Hill 0.5", "\"Far end\" 0.7"));
-    EXPECT_THAT(kept_in(model, "SOURCES"), ElementsAre("Lake CONCEN 1 Chlorine"));
-    EXPECT_THAT(kept_in(model, "REACTIONS"), ElementsAre("WALL Link -1 ;old", "GLOBAL BULK -2"));
+    const Network again = parse_inp(format_inp(Network{model}).text);
+    EXPECT_EQ(again[again.node("Hill")].initial_quality, 0.5);
+    EXPECT_EQ(again.model().options.quality.trace_node, again.node("Far end"));
+    EXPECT_TRUE(again[again.link("Link")].wall_coefficient);
+    EXPECT_THAT(format_inp(again).text, ::testing::ContainsRegex("CONCEN +1 +Chlorine"));
     EXPECT_THAT(kept_in(model, "LABELS"), ElementsAre("0 0 \"End of 3\" \"Far end\""));
     EXPECT_TRUE(names_nothing_undefined(model));
     EXPECT_THAT(error_of([&] { model.rename(network.node("1"), "Hill"); }),
                 HasSubstr("already in use"));
 }
 
+TEST(Renaming, FollowsQualityRowsThatAProgramKeepsAsText) {
+    const Network network = annotated_network();
+    Model model = network.model();
+    model.file.kept = {{"QUALITY", {"1 2 0.5"}},
+                       {"SOURCES", {"Lake CONCEN 1 Dose"}},
+                       {"REACTIONS", {"WALL Cross -1 ;old"}}};
+    model.rename(network.node("2"), "Hill");
+    model.rename(PatternId{0}, "Chlorine");
+    model.split_pipe(network.link("Cross"), 200.0, "Hydrant", "Cross 2");
+    EXPECT_THAT(kept_in(model, "QUALITY"), ElementsAre("1 0.5", "Hill 0.5"));
+    EXPECT_THAT(kept_in(model, "SOURCES"), ElementsAre("Lake CONCEN 1 Chlorine"));
+    EXPECT_THAT(kept_in(model, "REACTIONS"),
+                ElementsAre("WALL Cross -1 ;old", "WALL \"Cross 2\" -1 ;old"));
+}
+
 TEST(Renaming, ByHandIsNoticedByTheWriter) {
     Model model = annotated_network().model();
     model.nodes[2].id = "Far";
     EXPECT_TRUE(
-        has_warning(format_inp(Network{model}).warnings, Problem::unknown_name, "QUALITY TRACE 3"));
+        has_warning(format_inp(Network{model}).warnings, Problem::unknown_name, "NODES 2 3"));
 }
 
 TEST(Removing, ANodeTakesWhatNeedsItAndLeavesTheRestWorking) {
@@ -64,7 +81,8 @@ TEST(Removing, ANodeTakesWhatNeedsItAndLeavesTheRestWorking) {
     ASSERT_EQ(model.rules.size(), 1U);
     EXPECT_EQ(model[model.rules[0].then_actions.at(0).link].id, "Back");
     EXPECT_THAT(kept_in(model, "REPORT"), ElementsAre("NODES 2 "));
-    EXPECT_THAT(kept_in(model, "OPTIONS"), IsEmpty());
+    EXPECT_TRUE(has_warning(warnings, Problem::unknown_name, "its trace is removed"));
+    EXPECT_EQ(model.options.quality.kind, QualityKind::none);
     EXPECT_TRUE(names_nothing_undefined(model));
     // The spur carried nothing.
     const Outcome before{network};
@@ -93,7 +111,8 @@ TEST(Splitting, APipeChangesNoFlow) {
     EXPECT_EQ(std::get<Junction>(model[split.junction].element).elevation, 20.0);
     EXPECT_EQ(model[split.junction].position, (Point{20, 0}));
     EXPECT_THAT(model[split.second_pipe].vertices, ElementsAre(Point{30, 0}));
-    EXPECT_THAT(kept_in(model, "REACTIONS"), ::testing::Contains("WALL \"Cross 2\" -1 ;old"));
+    EXPECT_DOUBLE_EQ(model[split.second_pipe].wall_coefficient.value_or(0.0), -1.0 / 86400.0);
+    EXPECT_EQ(model[split.junction].initial_quality, 0.5);
     const Outcome before{network};
     const Outcome after{Network{model}};
     for (const Seconds time : {0h, 1h, 3h}) {

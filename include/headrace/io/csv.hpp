@@ -16,6 +16,7 @@ struct CsvOptions {
 };
 
 /// An observer that streams every report time to `nodes.csv` and `links.csv`, in SI and UTF-8.
+/// If the run follows the water's quality, the last columns give it.
 ///
 /// Rows go to `nodes.csv.partial` and `links.csv.partial` until finish() renames them, so a run
 /// that stops early leaves nothing that looks complete. Failures throw an OutputError.

@@ -8,7 +8,8 @@
 namespace headrace {
 
 /// An observer that streams every report time to a file in EPANET's binary output format, in the
-/// units of `Model::file`. It must be shown a whole run, from time zero.
+/// units of `Model::file`. It must be shown a whole run, from time zero. Of the water's quality,
+/// the format has room for the first species.
 ///
 /// The file is `NAME.partial` until finish() renames it. Failures throw an OutputError.
 class EpanetOutputWriter {

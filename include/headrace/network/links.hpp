@@ -75,6 +75,9 @@ struct Link {
     std::string tag{};
     std::string comment{};
     std::size_t line = 0;  ///< where a file defined it
+    /// For a pipe. None: those of the model's Kinetics.
+    std::optional<double> bulk_coefficient{};
+    std::optional<double> wall_coefficient{};
 };
 
 }  // namespace headrace

@@ -22,7 +22,7 @@ enum class FlowUnit : std::uint8_t { cfs, gpm, mgd, imgd, afd, lps, lpm, mld, cm
 
 enum class PressureUnit : std::uint8_t { psi, kpa, metres, bar, feet };
 
-/// Lines of a file that have no bearing on the hydraulics.
+/// Lines of a file that have no bearing on the results.
 struct KeptSection {
     std::string name{};  ///< in capitals, without brackets
     std::vector<std::string> lines{};
@@ -48,7 +48,7 @@ struct OptionLines {
 
 }  // namespace detail
 
-/// What a file held besides the hydraulic model, kept for writing it again.
+/// What a file held besides the model, kept for writing it again.
 struct FileDetails {
     std::string name{};  ///< for messages
     FlowUnit flow_unit = FlowUnit::lps;

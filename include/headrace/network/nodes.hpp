@@ -10,6 +10,7 @@
 #include "headrace/core/curve.hpp"
 #include "headrace/core/ids.hpp"
 #include "headrace/elements/any_law.hpp"
+#include "headrace/network/water_quality.hpp"
 
 namespace headrace {
 
@@ -57,6 +58,9 @@ struct Tank {
     double min_volume = 0.0;     ///< m³ below the minimum level; 0: that of the cylinder
     std::optional<CurveId> volume_curve{};
     WhenFull when_full = WhenFull::close_inlets;
+    MixingModel mixing = MixingModel::complete;
+    double mixing_fraction = 1.0;  ///< with two compartments: of the full volume, that at the inlet
+    std::optional<double> bulk_coefficient{};  ///< none: that of the model's Kinetics
 };
 
 struct Node {
@@ -66,6 +70,9 @@ struct Node {
     std::string tag{};
     std::string comment{};
     std::size_t line = 0;  ///< where a file defined it
+    /// A reservoir keeps it, and the pipes that end at the node start with it.
+    double initial_quality = 0.0;
+    std::optional<QualitySource> source{};  ///< of the chemical
 };
 
 }  // namespace headrace

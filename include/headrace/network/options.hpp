@@ -76,6 +76,7 @@ struct Options {
     double seepage_exponent = 1.0;  ///< γ in Pipe::seepage
     /// Replaces the `head_loss` formula in every pipe that has no law of its own.
     AnyPipeLaw pipe_law{};
+    QualityOptions quality{};
 };
 
 }  // namespace headrace

@@ -62,6 +62,20 @@ public:
         return detail::entry(data_.setting, link.index);
     }
 
+    /// What the run follows of the water's quality; empty unless SimulationOptions::quality asks.
+    [[nodiscard]] std::span<const SpeciesName> species() const&;
+    [[nodiscard]] detail::OwningSpan<SpeciesName> species() const&& {
+        return {species(), data_.quality.labels};
+    }
+    /// In the unit of the species: of the water that passes a junction at this instant, or stands
+    /// at a tank's outlet. These three throw an InputError for a species that the run does not
+    /// follow.
+    [[nodiscard]] double quality(NodeId node, std::size_t species = 0) const;
+    /// The mean over a pipe's water; for other links, that of their two nodes.
+    [[nodiscard]] double quality(LinkId link, std::size_t species = 0) const;
+    /// Of what the junction's users get: the water in its local storage, or else as quality().
+    [[nodiscard]] double local_quality(NodeId junction, std::size_t species = 0) const;
+
     /// In bulk, by handle index. An undetermined head is NaN here.
     [[nodiscard]] std::span<const double> heads() const& { return data_.head; }
     [[nodiscard]] detail::OwningSpan<double> heads() const&& {

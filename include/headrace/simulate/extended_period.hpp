@@ -10,6 +10,7 @@
 
 #include "headrace/control/controller.hpp"
 #include "headrace/core/detail/owning_span.hpp"
+#include "headrace/quality/analysis.hpp"
 #include "headrace/simulate/step.hpp"
 #include "headrace/simulate/summary.hpp"
 #include "headrace/steady/solver.hpp"
@@ -29,6 +30,7 @@ struct SimulationOptions {
     NewtonOptions newton{};
     std::optional<Seconds> report_step{};     ///< none: the model's
     std::optional<AnySteadyMethod> method{};  ///< none: the gradient method
+    QualityAnalysis quality{};  ///< its results are in each State, and in RunSummary::mass
 };
 
 /// Why a step ends. The list may grow.
@@ -134,7 +136,8 @@ public:
     /// Replaces everything but the options, edits and controllers included. With the same options,
     /// the run goes on bit for bit as it did after the snapshot. That may come from another
     /// simulation, if its Network is a copy of this one's. Within a scenario of an ensemble, the
-    /// scenario's changes are made again on a snapshot from outside it.
+    /// scenario's changes are made again on a snapshot from outside it. The water's quality goes on
+    /// if the snapshot is of the same analysis, and else starts from its initial values.
     void restore(const Snapshot& snapshot);
 
 private:

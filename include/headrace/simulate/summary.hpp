@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "headrace/core/diagnostics.hpp"
+#include "headrace/quality/mass_balance.hpp"
 #include "headrace/simulate/pump_energy.hpp"
 
 namespace headrace {
@@ -46,6 +47,7 @@ struct RunSummary {
     VolumeBalance balance{};
     EnergyReport energy{};
     std::vector<Diagnostic> diagnostics{};  ///< one per problem and element
+    std::vector<MassBalance> mass{};        ///< one for each of State::species()
 
     [[nodiscard]] bool converged() const { return failed_steps == 0; }
 };

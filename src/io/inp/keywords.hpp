@@ -47,6 +47,8 @@ inline constexpr Keywords<6> node_quantity_words{
 inline constexpr Keywords<3> link_quantity_words{{"FLOW", {"SETTING", 4}, "STATUS"}};
 inline constexpr Keywords<3> system_quantity_words{{{"DEMAND", 4}, "TIME", "CLOCKTIME"}};
 inline constexpr Keywords<6> relation_words{"=", "<>", "<", "<=", ">", ">="};
+inline constexpr Keywords<4> source_words{"CONCEN", "MASS", "SETPOINT", "FLOWPACED"};
+inline constexpr Keywords<4> mixing_words{"MIXED", "2COMP", "FIFO", "LIFO"};
 inline constexpr Keywords<2> yes_no_words{"NO", "YES"};
 
 template <std::size_t Size, class Enum>

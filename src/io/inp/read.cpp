@@ -49,7 +49,7 @@ InpInspection read_sections(std::string text) {
     refuse_epanet_3(reader);
     for (const auto read :
          {read_patterns, read_options, read_times, read_curves, read_nodes, read_links, read_energy,
-          read_controls, read_rules, convert_unused_curves, read_annotations}) {
+          read_controls, read_rules, convert_unused_curves, read_quality, read_annotations}) {
         read(reader);
     }
     if (!warn_of_code_page(reader.model.nodes, reader.findings)) {

@@ -51,7 +51,7 @@ void read_annotations(Reader& reader) {
         throw RowError(Problem::old_spelling, "EPANET 2 does not use this section");
     });
 
-    for (auto index = static_cast<std::size_t>(Section::quality); index < section_names.size();
+    for (auto index = static_cast<std::size_t>(Section::report); index < section_names.size();
          ++index) {
         KeptSection kept{std::string{section_names.at(index)}};
         reader.sections().for_lines(static_cast<Section>(index),

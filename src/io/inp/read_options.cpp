@@ -23,7 +23,6 @@ struct Pending {
     double flow_change = 0.0;
     int extra_trials = 0;
     std::string default_pattern = "1";
-    bool mentioned_quality = false;
 };
 
 int count(const Row& row, std::size_t at) {
@@ -177,17 +176,15 @@ bool OptionReader::read_solver() {
     return true;
 }
 
-/// Options for water quality, for other files, and for tuning EPANET's own iteration.
+/// Options for other files, and for tuning EPANET's own iteration.
 bool OptionReader::read_kept() {
-    constexpr Keywords<13> kept{"QUAL", "DIFF", "TOLER",     "SEGM",     "MAP",
-                                "VERI", "HYDR", "CHECKFREQ", "MAXCHECK", "DAMPLIMIT",
-                                "HTOL", "QTOL", "RQTOL"};
+    constexpr Keywords<10> kept{"SEGM",     "MAP",       "VERI", "HYDR", "CHECKFREQ",
+                                "MAXCHECK", "DAMPLIMIT", "HTOL", "QTOL", "RQTOL"};
+    if (row_->find<int>(0, Keywords<3>{"QUAL", "DIFF", "TOLER"})) {
+        return true;  // read_quality() takes them, once the nodes are known
+    }
     if (!row_->find<int>(0, kept)) {
         return false;
-    }
-    if (row_->is(0, "QUAL") && !row_->is(1, "NONE") &&
-        !std::exchange(pending_.mentioned_quality, true)) {
-        reader_->warn(Problem::not_simulated, "water quality is not simulated; its data are kept");
     }
     if (row_->is(0, "HYDR")) {
         reader_->warn(Problem::not_simulated, "hydraulics files are neither read nor written");
@@ -322,7 +319,9 @@ void read_times(Reader& reader) {
                 reader.warn(Problem::not_simulated,
                             "results are given at every report time, not as a statistic");
             }
-            reader.keep(row);
+            if (!row.is(0, "QUAL")) {
+                reader.keep(row);
+            }
             return;
         }
         std::size_t at = 1;  // the option's name may have any number of words

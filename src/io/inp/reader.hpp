@@ -86,6 +86,7 @@ void read_energy(Reader& reader);
 void read_controls(Reader& reader);
 void read_rules(Reader& reader);
 void convert_unused_curves(Reader& reader);
+void read_quality(Reader& reader);
 void read_annotations(Reader& reader);
 
 /// A status word, or a setting in the units of the link.

@@ -35,11 +35,11 @@ enum class Section : std::uint8_t {
     tags,
     coordinates,
     vertices,
-    // From here on they are kept as text.
     quality,
     sources,
     reactions,
     mixing,
+    // From here on they are kept as text.
     report,
     labels,
     backdrop,

@@ -7,6 +7,12 @@ namespace headrace::detail::inp {
 inline constexpr double foot = 0.3048;                           ///< m
 inline constexpr double water_viscosity = 1.1e-5 * foot * foot;  ///< m²/s, what VISCOSITY 1 means
 
+inline constexpr double chlorine_diffusivity =
+    Kinetics{}.diffusivity;  ///< what DIFFUSIVITY 1 means
+inline constexpr double per_day = 1.0 / 86400.0;
+/// A file's masses go with litres, and ours with m³.
+inline constexpr double file_mass = 1e-3;
+
 [[nodiscard]] constexpr bool is_metric(FlowUnit unit) { return unit >= FlowUnit::lps; }
 
 /// The SI value of one of each of a file's units.
@@ -19,6 +25,14 @@ struct Units {
     [[nodiscard]] double of_setting(const Link& link) const;
     [[nodiscard]] double of_variable(const Model& model, const Condition& condition) const;
     [[nodiscard]] double of_trigger(const Node& node) const;
+    [[nodiscard]] double of_wall_coefficient(int order) const {
+        return per_day * (order == 0 ? file_mass / (length * length) : length);
+    }
+    [[nodiscard]] static double of_source(SourceKind kind) {
+        return kind == SourceKind::mass ? file_mass / 60.0 : 1.0;
+    }
+    /// See Kinetics::roughness_scale.
+    [[nodiscard]] double roughness_scale() const { return length == 1.0 ? 1.0 : 1000.0 / 12.0; }
 
     double flow = 1.0;
     double length = 1.0;

@@ -51,6 +51,9 @@ void write_times(Writer& out) {
     if (times.rule_step) {
         out.row({"RULE TIMESTEP", clock_text(*times.rule_step)});
     }
+    if (const auto step = out.model().options.quality.step) {
+        out.row({"QUALITY TIMESTEP", clock_text(*step)});
+    }
     out.kept_lines();
 }
 
@@ -117,12 +120,13 @@ void write_options(Writer& out) {
         out.row({"BACKFLOW ALLOWED", "NO"});
         out.needs_2_3({"the model", "", 0}, "emitters without backflow");
     }
+    write_quality_options(out);
     out.kept_lines();
 }
 
 void write_kept_sections(Writer& out) {
     const Model& model = out.model();
-    for (auto index = static_cast<std::size_t>(Section::quality); index < section_names.size();
+    for (auto index = static_cast<std::size_t>(Section::report); index < section_names.size();
          ++index) {
         if (std::ranges::find(model.file.kept, section_names.at(index), &KeptSection::name) !=
             model.file.kept.end()) {
@@ -132,9 +136,9 @@ void write_kept_sections(Writer& out) {
     }
     if (!model.file.kept.empty() && is_metric(out.flow_unit()) != is_metric(model.file.flow_unit)) {
         out.about({"the model", "", 0})
-            .warning(
-                Problem::not_simulated,
-                "water quality and report data are written as they were read, in the old units");
+            .warning(Problem::not_simulated,
+                     "the lines that are kept as text, such as those of [REPORT], stay in the old "
+                     "units");
     }
 }
 
@@ -150,7 +154,7 @@ InpText format_inp(const Network& network, const WriteOptions& options) {
     std::ranges::for_each(model.title, [&](const std::string& line) { out.line(line); });
     for (const auto write :
          {write_nodes, write_links, write_tables, write_controls, write_rules, write_energy,
-          write_times, write_options, write_map, write_kept_sections}) {
+          write_times, write_options, write_map, write_quality, write_kept_sections}) {
         write(out);
     }
     return out.finish();

@@ -76,5 +76,8 @@ void write_tables(Writer& out);
 void write_map(Writer& out);
 void write_controls(Writer& out);
 void write_rules(Writer& out);
+void write_quality(Writer& out);
+/// Within [OPTIONS].
+void write_quality_options(Writer& out);
 
 }  // namespace headrace::detail::inp

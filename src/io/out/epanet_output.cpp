@@ -40,7 +40,7 @@ public:
           layout_(network, options),
           periods_(network, layout_),
           file_(detail::created_folder(path.parent_path()) / path.filename()) {
-        const std::string prologue = detail::out::prologue(network, layout_);
+        const std::string prologue = detail::out::prologue(network, layout_, quality_);
         energy_place_ = prologue.size();
         file_.write(prologue);
         file_.write(detail::out::energy_section(network, layout_, {}, {}));
@@ -60,6 +60,10 @@ public:
         char* const room = file_.reserve(bytes.size());
         std::memcpy(room, bytes.data(), bytes.size());
         file_.commit(room + bytes.size());
+        if (const auto& labels = detail::StateAccess::data(state).quality.labels;
+            labels && count_ == 0) {
+            quality_ = *labels;
+        }
         ++count_;
         if (layout_.duration == 0) {
             snapshot_energy_ = energy_of_an_hour(network_, state);
@@ -67,7 +71,13 @@ public:
     }
 
     void finish(const RunSummary& summary) {
-        file_.write(detail::out::epilogue(count_, summary));
+        const bool is_chemical = quality_.kind == QualityKind::chemical && !summary.mass.empty();
+        file_.write(detail::out::epilogue(count_, summary,
+                                          is_chemical ? summary.mass[0] : MassBalance{},
+                                          Seconds{layout_.duration}));
+        if (quality_.kind != QualityKind::none) {
+            file_.overwrite(0, detail::out::prologue(network_, layout_, quality_));
+        }
         file_.overwrite(
             energy_place_,
             layout_.duration == 0
@@ -86,6 +96,7 @@ private:
     std::size_t energy_place_ = 0;
     std::int32_t count_ = 0;
     EnergyReport snapshot_energy_;
+    detail::QualityLabels quality_;
 };
 
 EpanetOutputWriter::EpanetOutputWriter(const Network& network, const std::filesystem::path& path,

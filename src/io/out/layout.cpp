@@ -92,7 +92,8 @@ double section_of(const Model& model, const Node& node) {
     return area / (inp::foot * inp::foot);
 }
 
-void put_header(Fields& fields, const Model& model, const Layout& layout, std::size_t sources) {
+void put_header(Fields& fields, const Model& model, const Layout& layout, std::size_t sources,
+                const QualityLabels& quality) {
     const auto count_links = [&](int least, int most) {
         return std::ranges::count_if(model.links, [&](const Link& link) {
             return type_code(link) >= least && type_code(link) <= most;
@@ -105,8 +106,10 @@ void put_header(Fields& fields, const Model& model, const Layout& layout, std::s
     fields.whole(model.links.size());
     fields.whole(count_links(2, 2));
     fields.whole(count_links(3, 9));
-    fields.whole(0);  // no water quality
-    fields.whole(0);  // and no traced node
+    const auto traced = std::ranges::find(layout.nodes, quality.trace_node);
+    const bool is_trace = quality.kind == QualityKind::trace;
+    fields.whole(quality.kind);
+    fields.whole(is_trace ? traced - layout.nodes.begin() + 1 : 0);
     fields.whole(model.file.flow_unit);
     fields.whole(model.file.pressure_unit);
     fields.whole(0);  // every period, and no statistic of them
@@ -118,8 +121,15 @@ void put_header(Fields& fields, const Model& model, const Layout& layout, std::s
     }
     fields.text(model.file.name, path_width);
     fields.text("", path_width);  // of a report
-    fields.text("Chemical", id_width);
-    fields.text("mg/L", id_width);
+    SpeciesName species =
+        quality.species.empty() ? SpeciesName{"Chemical", "mg/L"} : quality.species[0];
+    if (quality.kind == QualityKind::age) {
+        species = {"AGE", "hrs"};
+    } else if (is_trace) {
+        species = {"% from", species.name};
+    }
+    fields.text(species.name, id_width);
+    fields.text(species.unit, id_width);
 }
 
 }  // namespace
@@ -151,7 +161,7 @@ double diameter_of(const Link& link) {
     return valve != nullptr ? valve->diameter : 0.0;
 }
 
-std::string prologue(const Network& network, const Layout& layout) {
+std::string prologue(const Network& network, const Layout& layout, const QualityLabels& quality) {
     const Model& model = network.model();
     std::vector<std::size_t> number(model.nodes.size());  // counted from 1
     std::vector<NodeId> sources;
@@ -162,7 +172,7 @@ std::string prologue(const Network& network, const Layout& layout) {
         }
     }
     Fields fields;
-    put_header(fields, model, layout, sources.size());
+    put_header(fields, model, layout, sources.size(), quality);
     const auto each = [](const auto& elements, const auto& put) {
         std::ranges::for_each(elements, put);
     };
@@ -207,7 +217,8 @@ std::string energy_section(const Network& network, const Layout& layout, const E
     return fields.take();
 }
 
-std::string epilogue(std::int32_t periods, const RunSummary& summary) {
+std::string epilogue(std::int32_t periods, const RunSummary& summary, const MassBalance& mass,
+                     Seconds duration) {
     // EPANET's warning codes, the gravest first.
     constexpr std::array<std::pair<Problem, int>, 5> codes{{{Problem::not_converged, 1},
                                                             {Problem::cut_off, 3},
@@ -222,8 +233,10 @@ std::string epilogue(std::int32_t periods, const RunSummary& summary) {
         }
     }
     Fields fields;
-    for (int rate = 0; rate < 4; ++rate) {
-        fields.real(0.0);  // of reactions
+    const double hours = duration > Seconds{} ? duration / std::chrono::hours{1} : 1.0;
+    for (const double term :
+         {mass.reacted_in_pipes, mass.reacted_at_walls, mass.reacted_in_tanks, mass.from_sources}) {
+        fields.real(std::abs(term) / inp::file_mass / hours);
     }
     fields.whole(periods);
     fields.whole(warning);

@@ -27,12 +27,14 @@ struct Layout {
 [[nodiscard]] double diameter_of(const Link& link);
 
 /// Counts, IDs and the sizes of the elements.
-[[nodiscard]] std::string prologue(const Network& network, const Layout& layout);
+[[nodiscard]] std::string prologue(const Network& network, const Layout& layout,
+                                   const QualityLabels& quality);
 
 /// Its length depends on the number of pumps alone. The energy is that used in `period`.
 [[nodiscard]] std::string energy_section(const Network& network, const Layout& layout,
                                          const EnergyReport& energy, Seconds period);
 
-[[nodiscard]] std::string epilogue(std::int32_t periods, const RunSummary& summary);
+[[nodiscard]] std::string epilogue(std::int32_t periods, const RunSummary& summary,
+                                   const MassBalance& mass, Seconds duration);
 
 }  // namespace headrace::detail::out

@@ -14,8 +14,10 @@ namespace column {
 constexpr std::size_t flow = 0;
 constexpr std::size_t velocity = 1;
 constexpr std::size_t loss = 2;
+constexpr std::size_t quality = 3;
 constexpr std::size_t status = 4;
 constexpr std::size_t setting = 5;
+constexpr std::size_t reaction = 6;
 constexpr std::size_t friction = 7;
 constexpr std::size_t count = 8;
 }  // namespace column
@@ -66,6 +68,7 @@ std::span<const float> Periods::of(const State& state) {
             "an output file was shown a step of another network");
     put_nodes(state);
     put_links(state);
+    put_quality(StateAccess::data(state).quality);
     for (const LinkId link : devices_) {
         put_device(state, link);
     }
@@ -113,6 +116,26 @@ void Periods::put_links(const State& state) {
             regimes[link.index] == Regime::open ? status_code::open : status_of(state, link);
         frictions[link.index] = static_cast<float>(
             std::abs(flow) > least_flow ? scale.friction * drop / (flow * flow) : 0.0);
+    }
+}
+
+void Periods::put_quality(const QualityData& quality) {
+    if (!quality.labels) {
+        return;
+    }
+    const std::size_t species = quality.labels->species.size();
+    const std::size_t count = elevations_.size();
+    for (std::size_t place = 0; place < count; ++place) {
+        values_[3 * count + place] =
+            static_cast<float>(quality.nodes[species * layout_.nodes[place].index]);
+    }
+    const std::span<float> means = link_values(column::quality);
+    const std::span<float> rates = link_values(column::reaction);
+    const double per_rate =
+        quality.labels->kind == QualityKind::chemical ? 1.0 / inp::per_day : 0.0;
+    for (std::size_t link = 0; link < means.size(); ++link) {
+        means[link] = static_cast<float>(quality.links[species * link]);
+        rates[link] = static_cast<float>(std::abs(quality.link_rates[link]) * per_rate);
     }
 }
 

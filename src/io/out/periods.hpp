@@ -26,6 +26,7 @@ private:
 
     void put_nodes(const State& state);
     void put_links(const State& state);
+    void put_quality(const QualityData& quality);
     void put_device(const State& state, LinkId link);
     [[nodiscard]] float status_of(const State& state, LinkId link) const;
     [[nodiscard]] std::span<float> link_values(std::size_t quantity);

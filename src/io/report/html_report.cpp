@@ -12,6 +12,7 @@
 #include "io/report/map.hpp"
 #include "io/report/markup.hpp"
 #include "io/report/plot.hpp"
+#include "io/report/quality.hpp"
 #include "io/report/surge_findings.hpp"
 
 namespace headrace {
@@ -69,6 +70,18 @@ std::string time_plots(const detail::Recording& recording, const Transient* tran
     return cards;
 }
 
+std::string quality_cards(const detail::QualityRecording& quality,
+                          const detail::Recording& recording, const RunSummary& summary) {
+    if (quality.plots().empty()) {
+        return "";
+    }
+    std::string cards = quality.html_maps();
+    for (const Plot& plot : quality.plots()) {
+        cards += detail::html_plot(over_time(plot, recording, false));
+    }
+    return cards + detail::html_table(quality.balance_table(summary.mass));
+}
+
 std::string diagnostic_list(const std::vector<Diagnostic>& diagnostics) {
     constexpr std::size_t most_of_a_kind = 10;
     std::map<Problem, std::size_t> counts;
@@ -93,6 +106,7 @@ std::string diagnostic_list(const std::vector<Diagnostic>& diagnostics) {
 struct HtmlReport::Parts {
     std::string title;
     detail::Recording recording;
+    detail::QualityRecording quality;
     std::vector<NodeId> along;
     std::vector<detail::Overlay> overlays{};
     std::vector<Diagnostic> own_warnings{};
@@ -102,7 +116,7 @@ struct HtmlReport::Parts {
 
     template <class Summary>
     void conclude(const Summary& summary, const std::string& work, const std::string& balances,
-                  const Transient* transient) {
+                  const std::string& of_quality, const Transient* transient) {
         const Network& network = recording.network();
         std::vector<Diagnostic> diagnostics = summary.diagnostics;
         diagnostics.insert(diagnostics.end(), own_warnings.begin(), own_warnings.end());
@@ -118,6 +132,7 @@ struct HtmlReport::Parts {
         sections = (transient != nullptr ? detail::html_surge_findings(*transient) : "") +
                    html_section("Map", detail::html_map(recording)) +
                    html_section("Over time", time_plots(recording, transient)) +
+                   html_section("Water quality", of_quality) +
                    html_section("Envelopes",
                                 detail::html_envelopes(recording, transient, along, overlays)) +
                    html_section("Balances", balances) + "<a id='warnings'></a>" +
@@ -128,8 +143,9 @@ struct HtmlReport::Parts {
 HtmlReport::HtmlReport(Network network, HtmlReportOptions options) {
     std::string title =
         options.title.empty() ? title_of(network.model()) : std::move(options.title);
+    detail::QualityRecording quality{network, options.nodes};
     parts_ = std::make_unique<Parts>(
-        Parts{std::move(title), {std::move(network), options}, options.along});
+        Parts{std::move(title), {std::move(network), options}, std::move(quality), options.along});
     if (!options.along.empty()) {  // so that a way that does not exist is refused before the run
         detail::require(options.along.size() >= 2, "a profile needs two nodes or more");
         static_cast<void>(detail::route_through(parts_->recording, options.along));
@@ -140,14 +156,18 @@ HtmlReport::HtmlReport(HtmlReport&& other) noexcept = default;
 HtmlReport& HtmlReport::operator=(HtmlReport&& other) noexcept = default;
 HtmlReport::~HtmlReport() = default;
 
-void HtmlReport::operator()(const Step& step) { parts_->recording.note(step.state); }
+void HtmlReport::operator()(const Step& step) {
+    parts_->recording.note(step.state);
+    parts_->quality.note(step.state);
+}
 
 void HtmlReport::conclude(const ExtendedPeriod& simulation) {
     const RunSummary& summary = simulation.summary();
     parts_->conclude(summary,
                      fmt::format("an extended-period run to {} in {} steps",
                                  detail::clock_text(simulation.state().time()), summary.steps),
-                     detail::html_balances(parts_->recording, summary), nullptr);
+                     detail::html_balances(parts_->recording, summary),
+                     quality_cards(parts_->quality, parts_->recording, summary), nullptr);
 }
 
 void HtmlReport::conclude(const Transient& transient) {
@@ -156,7 +176,7 @@ void HtmlReport::conclude(const Transient& transient) {
         summary,
         fmt::format("a transient of {:.7g} s in {} steps, on {} grid points",
                     parts_->recording.length().count(), summary.steps, summary.grid_points),
-        detail::html_balances(parts_->recording, transient), &transient);
+        detail::html_balances(parts_->recording, transient), "", &transient);
 }
 
 void HtmlReport::overlay(std::string name, const Transient& other) {

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "headrace/core/time.hpp"
 #include "headrace/network/links.hpp"
+#include "headrace/network/water_quality.hpp"
 
 namespace headrace::detail {
 
@@ -22,6 +24,20 @@ struct TankState {
     bool full = false;
     bool empty = false;
     Seconds limit_reached{};  ///< when it last became full or empty
+};
+
+struct QualityLabels {
+    QualityKind kind = QualityKind::none;  ///< a user's reaction counts as a chemical
+    std::optional<NodeId> trace_node{};    ///< the first
+    std::vector<SpeciesName> species{};
+};
+
+/// Empty unless the run follows the water's quality.
+struct QualityData {
+    std::shared_ptr<const QualityLabels> labels;
+    /// Each element has a value for each species. The last is empty without local storage.
+    std::vector<double> nodes, links, local;
+    std::vector<double> link_rates;  ///< per second: the first species' reaction in the last step
 };
 
 struct StateData {
@@ -47,6 +63,8 @@ struct StateData {
     std::vector<double> setting;
     std::vector<LinkMode> mode;
     std::vector<Regime> regime;
+
+    QualityData quality;
 };
 
 struct StateAccess;

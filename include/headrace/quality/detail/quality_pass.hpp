@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "headrace/quality/analysis.hpp"
+#include "headrace/quality/detail/flow_plan.hpp"
+#include "headrace/quality/mass_balance.hpp"
+
+namespace headrace::detail {
+
+/// What a pass starts from. It may have room for more species than these.
+struct QualityStart {
+    const Network* network;
+    const StateData* state;
+    const FlowPlan* plan;
+    std::span<const Species> species;
+    std::span<const std::shared_ptr<const AnyMixing>> mixings;  ///< by tank
+    double resolution;                                          ///< s: the quality step
+};
+
+/// A hydraulic step, or an equal part of one.
+struct QualityStep {
+    const Network* network;
+    const FlowPlan* plan;
+    std::size_t period;  ///< of the patterns
+    double length;       ///< s
+};
+
+/// Carries some species through the network.
+class QualityPass {
+public:
+    QualityPass() = default;
+    QualityPass(const QualityPass&) = default;
+    QualityPass(QualityPass&&) = default;
+    QualityPass& operator=(const QualityPass&) = default;
+    QualityPass& operator=(QualityPass&&) = default;
+    virtual ~QualityPass() = default;
+
+    [[nodiscard]] virtual std::unique_ptr<QualityPass> clone() const = 0;
+    /// Gives the tanks the state's volumes, and a link this many times its own.
+    virtual void fit_tanks(const StateData& state) = 0;
+    virtual void scale_link(Index link, double factor) = 0;
+    virtual void advance(const QualityStep& step) = 0;
+    /// Its species are those from `first` on.
+    virtual void write(const Topology& topology, std::size_t first, QualityData& values,
+                       std::span<MassBalance> balances) const = 0;
+};
+
+struct OwnReaction {
+    std::vector<Species> species;
+    std::function<std::unique_ptr<QualityPass>(const QualityStart&)> start;
+};
+
+}  // namespace headrace::detail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <utility>
+
+#include "headrace/quality/detail/transport.hpp"
+
+namespace headrace {
+
+/// Follows these species, as the reaction changes them.
+template <Reaction Type>
+[[nodiscard]] QualityAnalysis reaction_analysis(Type reaction,
+                                                const std::array<Species, Type::species>& species) {
+    return QualityAnalysis{std::make_shared<const detail::OwnReaction>(detail::OwnReaction{
+        {species.begin(), species.end()},
+        [own = std::move(reaction)](
+            const detail::QualityStart& start) -> std::unique_ptr<detail::QualityPass> {
+            return std::make_unique<detail::Transport<Type>>(own, start);
+        }})};
+}
+
+}  // namespace headrace
