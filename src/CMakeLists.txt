@@ -269,7 +269,6 @@ if(HEADRACE_TOML_INCLUDE_DIR)
     scenario/table.cpp
   )
   target_link_libraries(headrace_scenario PUBLIC headrace PRIVATE fmt::fmt)
-  headrace_optimise_lightly(headrace_scenario)
   target_include_directories(headrace_scenario SYSTEM PRIVATE ${HEADRACE_TOML_INCLUDE_DIR})
   set_source_files_properties(scenario/document.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   if(TARGET headrace_twin)
