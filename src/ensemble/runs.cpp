@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "simulate/strict_runs.hpp"
+#include "network/strict_runs.hpp"
 #include "simulate/time_loop.hpp"
 #include "surge/surge_loop.hpp"
 #include "surge/surge_start.hpp"

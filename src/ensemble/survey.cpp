@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "simulate/strict_runs.hpp"
+#include "network/strict_runs.hpp"
 
 namespace headrace::detail {
 

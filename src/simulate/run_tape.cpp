@@ -6,8 +6,8 @@
 
 #include "headrace/network/detail/elements.hpp"
 #include "headrace/network/detail/topology.hpp"
+#include "network/strict_runs.hpp"
 #include "simulate/stiff_tanks.hpp"
-#include "simulate/strict_runs.hpp"
 #include "simulate/time_loop.hpp"
 
 namespace headrace::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "simulate/strict_runs.hpp"
+#include "network/strict_runs.hpp"
 #include "steady/sensitivities/linearised_network.hpp"
 
 namespace headrace {
