@@ -330,7 +330,7 @@ void Reviewer::review_patterns() {
         }
     });
     for (const Node& node : model_->nodes) {
-        if (node.source && node.source->pattern) {
+        if (node.source && node.source->pattern && node.source->pattern->index < is_used.size()) {
             is_used[node.source->pattern->index] = true;
         }
     }

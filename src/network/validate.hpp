@@ -18,8 +18,6 @@ void review_model(const Model& model, std::vector<Diagnostic>& findings);
 
 void validate_link(const Model& model, const Link& link, std::vector<Diagnostic>& findings);
 [[nodiscard]] bool is_valid(const Model& model, const Pipe& pipe);
-class Findings;
-void check_source(const Model& model, const QualitySource& source, const Findings& check);
 void validate_quality(const Model& model, std::vector<Diagnostic>& findings);
 void validate_controls(const Model& model, std::vector<Diagnostic>& findings);
 void validate_solver_options(const SolverOptions& options, std::vector<Diagnostic>& findings);

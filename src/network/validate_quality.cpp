@@ -4,11 +4,21 @@
 namespace headrace::detail {
 namespace {
 
+/// A program that edits the lists by hand may know nothing of water quality, and its hydraulics
+/// must still run. A run that needs the handle refuses it.
+template <class Id>
+void doubt_handle(std::optional<Id> handle, std::size_t count, std::string_view name,
+                  const Findings& check) {
+    if (handle && handle->index >= count) {
+        check.warning(Problem::unknown_name, fmt::format("its {} is not in the model", name));
+    }
+}
+
 void check_quality_options(const Model& model, const Findings& check) {
     const QualityOptions& options = model.options.quality;
     check.require(options.kind != QualityKind::trace || options.trace_node,
                   "a trace needs a node to start from");
-    check.exists(options.trace_node, model.nodes, "trace node");
+    doubt_handle(options.trace_node, model.nodes.size(), "trace node", check);
     check.not_negative(options.tolerance, "tolerance");
     check.require(options.step.value_or(Seconds{1.0}) >= Seconds{1e-3},
                   "its step must be at least 0.001 s");
@@ -27,18 +37,14 @@ void check_quality_options(const Model& model, const Findings& check) {
 
 }  // namespace
 
-void check_source(const Model& model, const QualitySource& source, const Findings& check) {
-    check.not_negative(source.strength, "source's strength");
-    check.exists(source.pattern, model.patterns, "source's pattern");
-}
-
 void validate_quality(const Model& model, std::vector<Diagnostic>& findings) {
     check_quality_options(model, {findings, {"the water quality", "", 0}});
     for (const Node& node : model.nodes) {
         const Findings check{findings, node};
         check.not_negative(node.initial_quality, "initial quality");
         if (node.source) {
-            check_source(model, *node.source, check);
+            check.not_negative(node.source->strength, "source's strength");
+            doubt_handle(node.source->pattern, model.patterns.size(), "source's pattern", check);
         }
         if (const auto* tank = std::get_if<Tank>(&node.element)) {
             check.require(tank->mixing_fraction > 0.0 && tank->mixing_fraction <= 1.0,

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "network/findings.hpp"
-#include "network/validate.hpp"
 #include "quality/passes.hpp"
 
 namespace headrace::detail {
@@ -45,7 +44,8 @@ void check_species(const Model& model, std::span<const Species> all) {
         check.exists(species.origin, model.nodes, "origin");
         for (const auto& [node, source] : species.sources) {
             check.exists(node, model.nodes, "source's node");
-            check_source(model, source, check);
+            check.not_negative(source.strength, "source's strength");
+            check.exists(source.pattern, model.patterns, "source's pattern");
         }
     }
     throw_errors(std::move(findings));

@@ -32,6 +32,7 @@ public:
         model.options = whole.options;
         model.options.demand.default_pattern.reset();
         model.options.energy = {};
+        model.options.quality = {};
         model.options.emitter.backflow = false;
         model.options.pipe_law.reset();  // an end valve must not follow it
         model.curves = whole.curves;

@@ -234,6 +234,23 @@ TEST(OwnReactions, AreIntegratedAndChecked) {
                 HasSubstr("species acid: its source's strength"));
 }
 
+TEST(QualityData, StopNoTransientAndNoModelThatIsEditedByHand) {
+    Model model = read_inp(HEADRACE_TOWN).model();
+    model.options.quality = {.kind = QualityKind::trace, .trace_node = NodeId{999}};
+    model.nodes[0].source = QualitySource{.strength = 1.0, .pattern = PatternId{999}};
+    const Network network{model};
+    EXPECT_TRUE(has_warning(network.warnings(), Problem::unknown_name, "trace node"));
+    EXPECT_EQ(parse_inp(format_inp(network).text).model().options.quality.kind, QualityKind::none);
+    Transient transient{network, {.time_step = 10ms}};
+    transient.run_until(100ms);
+    EXPECT_TRUE(transient.summary().converged());
+    for (const QualityAnalysis& analysis :
+         {QualityAnalysis::as_in_model(), QualityAnalysis::chemical()}) {
+        EXPECT_THAT(error_of([&] { std::ignore = simulate(network, {.quality = analysis}); }),
+                    HasSubstr("is not in the"));
+    }
+}
+
 TEST(QualityRuns, RefuseWhatTheyCannotStartFrom) {
     const Network network = read_inp(HEADRACE_TOWN);
     const auto error_with = [&](const QualityAnalysis& analysis) {

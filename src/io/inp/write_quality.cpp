@@ -78,7 +78,9 @@ void write_quality_options(Writer& out) {
         out.row(
             {"QUALITY", is_taken ? "Chemical" : as_token(options.chemical),
              options.unit.find_first_of(";\"") == std::string::npos ? as_token(options.unit) : ""});
-    } else if (options.kind != QualityKind::none) {
+    } else if (options.kind == QualityKind::age ||
+               (options.kind == QualityKind::trace &&
+                options.trace_node.value_or(NodeId{}).index < out.model().nodes.size())) {
         out.row({"QUALITY", options.kind == QualityKind::age ? "AGE" : "TRACE",
                  options.kind == QualityKind::age ? "" : out.name(options.trace_node)});
     }
@@ -103,9 +105,12 @@ void write_quality(Writer& out) {
             initial.push_back({as_token(node.id), number(node.initial_quality)});
         }
         if (const auto& source = node.source) {
-            sources.push_back({as_token(node.id), std::string{word_for(source_words, source->kind)},
-                               number(source->strength, Units::of_source(source->kind)),
-                               out.name(source->pattern)});
+            sources.push_back(
+                {as_token(node.id), std::string{word_for(source_words, source->kind)},
+                 number(source->strength, Units::of_source(source->kind)),
+                 source->pattern.value_or(PatternId{}).index < out.model().patterns.size()
+                     ? out.name(source->pattern)
+                     : ""});
         }
         if (const auto* tank = std::get_if<Tank>(&node.element);
             tank != nullptr && tank->mixing != MixingModel::complete) {
