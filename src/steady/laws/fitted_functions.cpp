@@ -53,8 +53,7 @@ FittedPower fit_power(double exponent) {
 }  // namespace
 
 const FittedFunctions& fitted_functions() {
-    static const FittedFunctions fits{
-                                      fit([](double u) { return std::log(1.5 + u); }),
+    static const FittedFunctions fits{fit([](double u) { return std::log(1.5 + u); }),
                                       fit_power(hazen_williams_exponent - 1.0), fit_power(-0.9)};
     return fits;
 }

@@ -12,7 +12,7 @@ using Polynomial = std::array<double, 12>;
 
 struct FittedPower {
     double exponent = 0.0;
-    Polynomial mantissa{};  ///< (1.5 + u)^exponent
+    Polynomial mantissa{};         ///< (1.5 + u)^exponent
     std::array<double, 9> exp2{};  ///< 2^u
 
     /// For processors that look up 16 doubles at once. The last two hexadecimal digits of a
@@ -25,8 +25,7 @@ struct FittedPower {
 };
 
 struct FittedFunctions {
-    
-    Polynomial log{};   ///< ln(1.5 + u)
+    Polynomial log{};  ///< ln(1.5 + u)
     FittedPower hazen_williams;
     FittedPower viscous;  ///< the Reynolds number's term in the formula of Swamee and Jain
 };

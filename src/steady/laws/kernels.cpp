@@ -98,7 +98,7 @@ bool evaluate_forest_by(BranchArrays& branches) {
         store(sum.add(law, branches.pipes, Consecutive{slot}, flow, hn::Abs(flow),
                       load(branches.loss, slot)),
               branches.loss, slot);
-store(hn::Mul(flow, load(branches.direction, slot)), branches.flow, slot);
+        store(hn::Mul(flow, load(branches.direction, slot)), branches.flow, slot);
     }
     return std::isfinite(hn::GetLane(hn::SumOfLanes(Tag{}, sum.size)));
 }

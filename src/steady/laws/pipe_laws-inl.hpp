@@ -29,8 +29,9 @@ struct Friction {
     Member secant, curvature;  // NOLINT(*-ref-data-members)
 };
 
-// A law is evaluated in three passes over the pipes: base(), raise_all() of all the bases, and the law
-// itself with the result. In one pass, the processor would wait on each pipe's chain of operations.
+// A law is evaluated in three passes over the pipes: base(), raise_all() of all the bases, and the
+// law itself with the result. In one pass, the processor would wait on each pipe's chain of
+// operations.
 
 class PowerFriction {
 public:
@@ -75,7 +76,7 @@ public:
                                Friction& friction) const {
         const Vector reynolds = hn::Mul(size, read(pipes.reynolds_per_flow));
         const Vector viscous = hn::Mul(all(5.74), raised);
-const Vector argument = hn::Add(read(pipes.wall), viscous);
+        const Vector argument = hn::Add(read(pipes.wall), viscous);
         const Vector logarithm = natural_log(log_, argument);
         const Vector inverse = hn::Div(all(1.0), hn::Mul(argument, logarithm));
         const Vector root = hn::Mul(hn::Mul(all(0.5 * std::numbers::ln10), argument), inverse);
