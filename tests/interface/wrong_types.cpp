@@ -55,9 +55,7 @@ void misuse(Model& model, Junction& junction, ExtendedPeriod& run, Transient& su
     BasicPulseDemand pulses{run.network(), Wrong{}};
 #elif CASE == 23  // TwinOptimiser
     BasicTwin<Wrong>* twin = nullptr;
-#elif CASE == 24  // Reaction
-    auto analysis = reaction_analysis(Wrong{}, {});
-#elif CASE == 25  // TankMixing
+#elif CASE == 24  // TankMixing
     auto analysis = QualityAnalysis::age().with_mixing(NodeId{}, Wrong{});
 #endif
 }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
+#include "headrace/core/detail/index.hpp"
 #include "headrace/quality/analysis.hpp"
 #include "headrace/quality/detail/integration.hpp"
 #include "headrace/quality/detail/stretch.hpp"
